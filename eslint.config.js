@@ -1,0 +1,60 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The folders of `src/` that each folder may import from. */
+const core = ['dispatch', 'stores', 'scope', 'async', 'persist'];
+const mayImport = {
+  dispatch: [],
+  stores: ['dispatch'],
+  scope: ['dispatch', 'stores'],
+  async: ['dispatch', 'stores', 'scope'],
+  persist: ['dispatch', 'stores', 'scope'],
+  react: core,
+  devtools: core,
+  compat: core,
+};
+
+const importDirections = Object.entries(mayImport).map(([folder, allowed]) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^(millrace|\\.\\./(?!(${allowed.join('|')})/))`,
+            message: `${folder}/ may import from: ${allowed.join(', ') || 'no other folder'}.`,
+          },
+          ...(['react', 'compat'].includes(folder)
+            ? []
+            : [{ regex: '^react', message: 'Only react/ and compat/ may import React.' }]),
+        ],
+      },
+    ],
+  },
+}));
+
+export default [
+  { ignores: ['**/dist', 'coverage', 'lib'] },
+  js.configs.recommended,
+  ...typescript.configs.recommended,
+  {
+    files: ['**/*.{js,jsx,cjs,mjs,ts,tsx}'],
+    languageOptions: {
+      globals: { ...globals.browser, ...globals.node },
+      parserOptions: { ecmaFeatures: { jsx: true } },
+    },
+    plugins: { 'react-hooks': reactHooks },
+    rules: {
+      eqeqeq: 'error',
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },
+  ...importDirections,
+];

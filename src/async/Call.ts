@@ -1,0 +1,152 @@
+import type { Action, Untyped } from '../dispatch/actions';
+import { MillraceError, reportTo } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { registryOf } from '../stores/registry';
+import type { Running, Scope } from '../scope/Scope';
+import { deferred } from './deferred';
+import type { TaskCall, TaskContext } from './task';
+
+export type Concurrency = 'every' | 'latest' | 'join' | 'queue';
+
+/** One task's calls in flight in one scope: by key, oldest first. */
+export type Lanes = Map<unknown, Set<Call>>;
+
+interface Spec {
+  name: string;
+  concurrency: Concurrency;
+  key: unknown;
+  args: unknown[];
+  body(context: TaskContext): unknown;
+}
+
+/** The calls that are not to be aborted with the task that made them, as others may share them. */
+const shared = /* @__PURE__ */ new WeakSet<object>();
+
+export function abortError(name: string): MillraceError {
+  // Named as fetch names its own, so that the usual check for an abort works.
+  return Object.assign(new MillraceError('ABORTED', `${name} was aborted.`), { name: 'AbortError' });
+}
+
+/** Replaying history must not repeat its requests, and nor must the copy of a scope that hydration reads. */
+export function runsTasks(scope: Scope): boolean {
+  const router = scope.dispatcher[INTERNAL];
+  return !router.replaying && !registryOf(router).original;
+}
+
+/** One call of a task, from its start action to its one ending action. */
+export class Call implements Running {
+  private readonly outcome = deferred<unknown>();
+  private readonly controller = new AbortController();
+  private readonly children = new Set<TaskCall<unknown>>();
+  private readonly id: number;
+  private isAnnounced = false;
+  private isRunning = false;
+  private isOver = false;
+
+  readonly ended = this.outcome.promise.catch(() => {});
+  readonly abort = (): void => {
+    const error = abortError(this.spec.name);
+    this.end('CANCEL', {}, () => this.outcome.reject(error), error);
+  };
+  readonly promise: TaskCall<unknown> = Object.assign(this.outcome.promise, { abort: this.abort });
+
+  private constructor(
+    private readonly scope: Scope,
+    private readonly lanes: Lanes,
+    private readonly spec: Spec,
+  ) {
+    this.id = ++scope[INTERNAL].calls;
+  }
+
+  static place(scope: Scope, lanes: Lanes, spec: Spec): TaskCall<unknown> {
+    if (!runsTasks(scope)) return abortedCall(spec.name);
+    const lane = lanes.get(spec.key) ?? new Set();
+    const [earlier] = lane;
+    if (earlier && spec.concurrency === 'join') return earlier.promise;
+
+    const call = new Call(scope, lanes, spec);
+    if (spec.concurrency === 'join') shared.add(call.promise);
+    // In the lane before anything is dispatched: a listener may call this task again.
+    lanes.set(spec.key, lane.add(call));
+    scope[INTERNAL].running.add(call);
+    if (spec.concurrency === 'latest') for (const other of [...lane]) if (other !== call) other.abort();
+    scope.dispatcher.wait(() => {
+      call.announce();
+      call.runIfDue();
+    });
+    return call.promise;
+  }
+
+  private announce(): void {
+    if (this.isAnnounced) return;
+    this.isAnnounced = true;
+    this.report('START', {});
+  }
+
+  private runIfDue(): void {
+    if (this.isOver || this.isRunning || !this.isAnnounced) return;
+    const [first] = this.lanes.get(this.spec.key)!;
+    if (this.spec.concurrency === 'queue' && first !== this) return;
+    this.isRunning = true;
+    new Promise((resolve) => resolve(this.spec.body(this.context()))).then(
+      (result) => this.end('SUCCESS', { result }, () => this.outcome.resolve(result)),
+      (error) => this.end('FAILURE', { error }, () => this.outcome.reject(error)),
+    );
+  }
+
+  private context(): TaskContext {
+    const { scope, children } = this;
+    const { signal } = this.controller;
+    return {
+      env: scope.env,
+      signal,
+      get: (source) => scope.get(source),
+      dispatch: (action) => void (signal.aborted || scope.dispatch(action)),
+      run: (task, ...args): Untyped => {
+        if (signal.aborted) return abortedCall(this.spec.name);
+        const child = scope.run(task, ...args) as TaskCall<unknown>;
+        const forget = () => children.delete(child);
+        if (!shared.has(child)) children.add(child);
+        child.then(forget, forget);
+        return child;
+      },
+    };
+  }
+
+  private end(suffix: string, fields: object, settle: () => void, abortReason?: Error): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    const { lanes, scope, spec } = this;
+    const lane = lanes.get(spec.key)!;
+    lane.delete(this);
+    if (!lane.size) lanes.delete(spec.key);
+    if (abortReason) {
+      this.controller.abort(abortReason);
+      for (const child of [...this.children].reverse()) child.abort();
+    }
+    scope.dispatcher.wait(() => {
+      this.announce();
+      this.report(suffix, fields);
+      scope[INTERNAL].running.delete(this);
+      settle();
+      const [next] = lane;
+      if (spec.concurrency === 'queue') next?.runIfDue();
+    });
+  }
+
+  /** What a handler or listener throws is no failure of the task, and has no caller to go to. */
+  private report(suffix: string, fields: object): void {
+    const { scope, spec } = this;
+    try {
+      scope.dispatcher.dispatch({ type: `${spec.name}_${suffix}`, id: this.id, args: spec.args, ...fields } as Action);
+    } catch (error) {
+      reportTo(scope[INTERNAL].onError, error);
+    }
+  }
+}
+
+function abortedCall(name: string): TaskCall<never> {
+  const { promise, reject } = deferred<never>();
+  reject(abortError(name));
+  return Object.assign(promise, { abort() {} });
+}

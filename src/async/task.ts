@@ -1,0 +1,103 @@
+import type { Action } from '../dispatch/actions';
+import { expectFunction, refuse } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { defaultScope, expectLive, type Scope, type ScopeEnv } from '../scope/Scope';
+import { Call, type Concurrency, type Lanes } from './Call';
+
+/** What a task's body is passed first. */
+export interface TaskContext {
+  /** Dispatches in the task's scope. Once the call is aborted, it does nothing. */
+  dispatch: (action: Action) => void;
+  /** The scope's `get`. */
+  get: Scope['get'];
+  /** Calls another task, which is aborted with this one unless its calls are joined. */
+  run: Scope['run'];
+  /** The scope's `env`. */
+  env: ScopeEnv;
+  /** Aborted when the call is. Pass it to `fetch`. */
+  signal: AbortSignal;
+}
+
+/** The promise of one call. If nobody awaits it, its failure raises no unhandled rejection. */
+export interface TaskCall<Result> extends Promise<Result> {
+  /** Ends the call with its cancel action, and rejects with the code `ABORTED`. After the end, it does nothing. */
+  abort(): void;
+}
+
+/** What {@link task} takes last. */
+export interface TaskOptions<Args extends unknown[]> {
+  /** What a call does while another is in flight: runs too (`'every'`, the default), aborts it, shares it, or waits for it. */
+  concurrency?: Concurrency;
+  /** Only calls with the same key, compared as a `Map` does, affect each other. */
+  key?: (...args: Args) => unknown;
+}
+
+/** Async work that reports through actions. Calling it runs it in `defaultScope`. */
+export interface Task<Name extends string, Args extends unknown[], Result> {
+  (...args: Args): TaskCall<Result>;
+  /** The type of `{ id, args }`, dispatched before the body runs. */
+  readonly start: `${Name}_START`;
+  /** The type of `{ id, args, result }`. */
+  readonly success: `${Name}_SUCCESS`;
+  /** The type of `{ id, args, error }`. */
+  readonly failure: `${Name}_FAILURE`;
+  /** The type of `{ id, args }`, dispatched for a call that is aborted. */
+  readonly cancel: `${Name}_CANCEL`;
+  [INTERNAL](scope: Scope, args: Args): TaskCall<Result>;
+}
+
+/** The union of a task's four actions, for `new Dispatcher<MyActions | TaskAction<typeof search>>()`. */
+export type TaskAction<T> =
+  T extends Task<infer Name, infer Args, infer Result>
+    ? | { type: `${Name}_START`; id: number; args: Args }
+      | { type: `${Name}_SUCCESS`; id: number; args: Args; result: Result }
+      | { type: `${Name}_FAILURE`; id: number; args: Args; error: unknown }
+      | { type: `${Name}_CANCEL`; id: number; args: Args }
+    : never;
+
+/** A task's actions by type, for `interface Actions extends TaskActions<typeof search> {}`. */
+export type TaskActions<T> = { [A in TaskAction<T> as A['type']]: Omit<A, 'type'> };
+
+/**
+ * Defines async work. Each call dispatches `NAME_START`, then exactly one of `NAME_SUCCESS`,
+ * `NAME_FAILURE` and `NAME_CANCEL`.
+ *
+ * @example
+ * const search = task('SEARCH', ({ env, signal }, text: string) => env.api.search(text, signal), {
+ *   concurrency: 'latest',
+ * });
+ */
+export function task<const Name extends string, Args extends unknown[], Result>(
+  name: Name,
+  body: (context: TaskContext, ...args: Args) => Result,
+  { concurrency = 'every', key }: TaskOptions<NoInfer<Args>> = {},
+): Task<Name, Args, Awaited<Result>> {
+  if (typeof name !== 'string' || !name) refuse("A task's name", 'a string that is not empty', name);
+  expectFunction(body, `The body of ${name}`);
+  if (key !== undefined) expectFunction(key, `The key of ${name}`);
+  if (!['every', 'latest', 'join', 'queue'].includes(concurrency)) {
+    refuse(`The concurrency of ${name}`, "'every', 'latest', 'join' or 'queue'", concurrency);
+  }
+  const lanesByScope = new WeakMap<Scope, Lanes>();
+
+  function call(scope: Scope, args: Args): TaskCall<Awaited<Result>> {
+    expectLive(scope);
+    if (!lanesByScope.has(scope)) lanesByScope.set(scope, new Map());
+    const spec = {
+      name,
+      concurrency,
+      args,
+      key: key?.(...args),
+      body: (context: TaskContext) => body(context, ...args),
+    };
+    return Call.place(scope, lanesByScope.get(scope)!, spec) as TaskCall<Awaited<Result>>;
+  }
+
+  return Object.assign((...args: Args) => call(defaultScope, args), {
+    start: `${name}_START`,
+    success: `${name}_SUCCESS`,
+    failure: `${name}_FAILURE`,
+    cancel: `${name}_CANCEL`,
+    [INTERNAL]: call,
+  } as const);
+}

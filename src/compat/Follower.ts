@@ -1,0 +1,60 @@
+import { dispatcher } from '../dispatch/Dispatcher';
+import { INTERNAL } from '../dispatch/internal';
+import { attempt, changes, clock, enqueue } from '../dispatch/queue';
+import { lastChange, type Link, resolve, sameLink, type Sources, watch } from '../stores/source';
+
+let created = 0;
+const due = /* @__PURE__ */ new Set<Follower>();
+
+/**
+ * Updates containers parents first, as flux does. React 17 renders each `setState` at once, so a
+ * child that went first would calculate with props that its parent is about to take away.
+ */
+const updateAll = {
+  cause: Infinity,
+  drop: () => due.clear(),
+  run() {
+    const followers = [...due].sort((a, b) => a.order - b.order);
+    due.clear();
+    for (const follower of followers) attempt(() => follower.update());
+  },
+};
+
+/** Keeps a class component's state in step with its stores while it is mounted. */
+export class Follower {
+  readonly order = ++created;
+  private links: readonly Link[] = [];
+  private unwatch: (() => void) | undefined = undefined;
+  /** When the state was last calculated. */
+  private calculatedAt = clock;
+
+  constructor(private readonly recalculate: () => void) {}
+
+  /** Notes that the state is being calculated now. */
+  noteCalculation(): void {
+    this.calculatedAt = clock;
+  }
+
+  /** Subscribes, and catches up with what changed since the state was calculated. Call it after a commit. */
+  follow(stores: Sources): void {
+    const links = resolve(stores, dispatcher[INTERNAL]);
+    if (this.unwatch && links.length === this.links.length && links.every((link, i) => sameLink(link, this.links[i])))
+      return;
+    this.stop();
+    this.links = links;
+    this.unwatch = watch(links, () => {
+      if (!due.size) enqueue(changes, updateAll);
+      due.add(this);
+    });
+    if (lastChange(links) > this.calculatedAt) this.update();
+  }
+
+  update(): void {
+    if (this.unwatch) this.recalculate();
+  }
+
+  stop(): void {
+    this.unwatch?.();
+    this.unwatch = undefined;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Untyped } from '../dispatch/actions';
+import type { Dispatcher } from '../dispatch/Dispatcher';
+import { INTERNAL } from '../dispatch/internal';
+import { expectOverride, expectState } from '../stores/ReduceStore';
+import { Store } from './Store';
+
+/** flux keeps the state in `_state`, which apps and their tests reach into. Its types never named it. */
+const fields = <State>(store: ReduceStore<State>) => store as unknown as { _state: State };
+
+/** flux's store of one value: write `getInitialState` and `reduce`. It doesn't freeze its state. */
+export class ReduceStore<State = Untyped, Payload = Untyped> extends Store<Payload> {
+  constructor(dispatcher: Dispatcher<Payload>) {
+    super(dispatcher);
+    fields(this)._state = this.getInitialState();
+    if (this.dehydrate === ReduceStore.prototype.dehydrate) this[INTERNAL].defaults = () => this.getInitialState();
+  }
+
+  /** The current state. */
+  getState(): State {
+    return fields<State>(this)._state;
+  }
+
+  /** The state before any action. It is called from the constructor. */
+  getInitialState(): State {
+    return expectOverride(this[INTERNAL], 'getInitialState');
+  }
+
+  /** Returns the state after `action`. */
+  reduce(_state: State, _action: Payload): State {
+    return expectOverride(this[INTERNAL], 'reduce');
+  }
+
+  /** Whether two states are the same, so that nobody need be told. By default, `===`. */
+  areEqual(one: State, two: State): boolean {
+    return one === two;
+  }
+
+  /** The state itself, for transactions, persistence and server rendering. */
+  dehydrate(): Untyped {
+    return fields(this)._state;
+  }
+
+  /** Replaces the state. */
+  rehydrate(state: Untyped): void {
+    fields(this)._state = state;
+  }
+
+  /** Runs `reduce` for one action, and emits a change if it made one. */
+  protected override __invokeOnDispatch(action: Payload): void {
+    this.__changed = false;
+    const before = fields<State>(this)._state;
+    const after = this.reduce(before, action);
+    expectState(this[INTERNAL], after, 'reduce(...)');
+    if (!this.areEqual(before, after)) {
+      fields(this)._state = after;
+      this.__emitChange();
+    }
+    if (this.__changed) this.__emitter.emit(this.__changeEvent);
+  }
+}

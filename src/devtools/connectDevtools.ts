@@ -1,0 +1,121 @@
+import { actionName, type Untyped } from '../dispatch/actions';
+import { expectAtLeast, fail, reportTo, wrapError } from '../dispatch/errors';
+import { expectSafeJson, parseJson } from '../scope/encoding';
+import { isPlainObject } from '../stores/plain';
+import { MonitorState } from './MonitorState';
+import { TaggedJson } from './TaggedJson';
+import { routerOfTarget, type Target } from './target';
+import { followTimeline } from './timeline';
+
+/** What {@link connectDevtools} takes. */
+export interface DevtoolsOptions {
+  /** The instance's name in the monitor. Default: "Millrace". */
+  name?: string;
+  /** How many actions the monitor keeps. Default: 50. */
+  maxAge?: number;
+}
+
+interface Connection {
+  init(state: unknown): void;
+  send(action: unknown, state: unknown): void;
+  subscribe(listener: (message: Untyped) => void): (() => void) | undefined;
+  unsubscribe?(): void;
+  error?(message: string): void;
+}
+
+/** Those not listed are off. Skipping and reordering would need the monitor to run our handlers. */
+const FEATURES = { jump: true, dispatch: true, export: true, import: 'custom' };
+
+function parseText(text: unknown): unknown {
+  if (typeof text !== 'string') fail('BAD_STATE', 'It carries no text.');
+  const json = parseJson(text);
+  expectSafeJson(json);
+  return json;
+}
+
+/** The extension names an action by its `type`, and takes one with an `action` field for an envelope. */
+function forMonitor(action: unknown, json: Untyped): unknown {
+  const fields = isPlainObject(json) ? json : { payload: json };
+  const named: Untyped = { ...fields, type: actionName(action) || '(no type)' };
+  return named.action ? { type: 'PERFORM_ACTION', action: named, timestamp: Date.now() } : named;
+}
+
+/**
+ * Shows all the stores of a dispatcher or scope on one Redux DevTools timeline, with time travel.
+ * Without the extension it does nothing. Returns the way to disconnect.
+ */
+export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50 }: DevtoolsOptions = {}): () => void {
+  const router = routerOfTarget(target);
+  expectAtLeast(maxAge, 2, 'maxAge');
+  const extension = typeof window === 'undefined' ? undefined : (window as Untyped).__REDUX_DEVTOOLS_EXTENSION__;
+  if (!extension) return () => {};
+
+  // `connect` applies none of its documented defaults, so the timeline would grow for ever without `maxAge`.
+  const connection: Connection = extension.connect({ name, maxAge, features: FEATURES });
+  const codec = new TaggedJson(maxAge);
+  const state = new MonitorState(router, codec);
+  let isConnected = true;
+
+  function guarded(doing: string, step: () => void): void {
+    try {
+      step();
+    } catch (cause) {
+      const error = wrapError('BAD_STATE', `Redux DevTools: ${doing} failed`, cause);
+      reportTo(undefined, error);
+      reportTo(() => connection.error?.(error.message), error);
+    }
+  }
+
+  function prepare(action: unknown): () => void {
+    const sent = forMonitor(action, codec.encode(action));
+    const after = state.capture();
+    return () => guarded('sending an action', () => connection.send(sent, after));
+  }
+
+  function obey({ payload, state: text }: Untyped): void {
+    switch (payload?.type) {
+      case 'JUMP_TO_STATE':
+      case 'JUMP_TO_ACTION':
+        return state.goTo(parseText(text));
+      case 'RESET':
+      case 'ROLLBACK':
+      case 'COMMIT':
+        if (payload.type !== 'COMMIT') state.goTo(payload.type === 'RESET' ? {} : parseText(text));
+        return connection.init(state.capture());
+      case 'IMPORT_STATE': {
+        const { computedStates, currentStateIndex = computedStates?.length - 1 } = payload.nextLiftedState ?? {};
+        const imported = computedStates?.[currentStateIndex]?.state;
+        expectSafeJson(imported);
+        state.goTo(imported);
+        return connection.send(null, payload.nextLiftedState);
+      }
+      default:
+        fail('BAD_ARGUMENT', 'There is no such command.');
+    }
+  }
+
+  function dispatchTyped(text: unknown): void {
+    const action = codec.decode(parseText(text));
+    if (!isPlainObject(action)) fail('BAD_ARGUMENT', 'Write the action as a JSON object, such as {"type": "ADD"}.');
+    router.dispatcher.dispatch(action);
+  }
+
+  const stopFollowing = followTimeline(router, {
+    action: prepare,
+    state: (core) => prepare({ type: `@@STATE ${core.name()}` }),
+  });
+  guarded('connecting', () => connection.init(state.capture()));
+  const unsubscribe = connection.subscribe((message) => {
+    if (!isConnected) return;
+    if (message?.type === 'DISPATCH') guarded(actionName(message.payload), () => obey(message));
+    if (message?.type === 'ACTION') guarded('dispatching', () => dispatchTyped(message.payload));
+  });
+
+  return () => {
+    if (!isConnected) return;
+    isConnected = false;
+    stopFollowing();
+    if (unsubscribe) unsubscribe();
+    connection.unsubscribe?.();
+  };
+}

@@ -1,0 +1,67 @@
+import type { Untyped } from '../dispatch/actions';
+import { refuse, reportTo } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { destroyStore } from '../stores/lifecycle';
+import { restore } from '../stores/restore';
+import type { AnyStore } from '../stores/Store';
+import type { StoreCore } from '../stores/StoreCore';
+
+/** The part of Vite's `import.meta.hot`, or webpack's `import.meta.webpackHot`, that is used. */
+export interface HotContext {
+  /** What the module's last run left. */
+  readonly data?: Untyped;
+  /** Takes a function to call before the module runs again. */
+  dispose(callback: (data: Untyped) => void): void;
+}
+
+/** The stores of each run of a module, in order. Each run has a hot context of its own. */
+const runs = /* @__PURE__ */ new WeakMap<HotContext, { before: StoreCore[]; now: StoreCore[] }>();
+
+function runOf(hot: HotContext) {
+  let run = runs.get(hot);
+  if (!run) {
+    const now: StoreCore[] = [];
+    const before: StoreCore[] = hot.data?.millraceStores ?? [];
+    runs.set(hot, (run = { before, now }));
+    // Those that the edit renamed or removed, once the module has finished running.
+    if (before.length)
+      setTimeout(() => before.splice(0).forEach((old) => old.isDestroyed || now.includes(old) || destroyStore(old)));
+    // Vite keeps `data`, but calls `dispose` only on a module that accepts the update. webpack needs `dispose`.
+    if (hot.data) hot.data.millraceStores = now;
+    hot.dispose((data) => data && (data.millraceStores = now));
+  }
+  return run;
+}
+
+/** Stores that outlive the reload follow the new one in its place. */
+function handOver(old: StoreCore, core: StoreCore): void {
+  for (const { after } of core.router.receivers.values()) if (after?.delete(old.receiver)) after.add(core.receiver);
+}
+
+/**
+ * Call it beside a store that a module creates. When the module is hot-reloaded, the new store takes
+ * the old one's state, and the old one is destroyed. Without `hot` it does nothing. Returns the store.
+ *
+ * @example
+ * export const todos = keepAcrossReloads(new TodoStore(dispatcher), import.meta.hot);
+ */
+export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext | undefined): S {
+  const core = store?.[INTERNAL];
+  if (!core?.receiver) refuse('What keepAcrossReloads keeps', 'a store', store);
+  if (!hot) return store;
+  const { before, now } = runOf(hot);
+  now.push(core);
+  const old = before.find((other) => !other.isDestroyed && !now.includes(other) && other.name() === core.name());
+  if (!old) return store;
+
+  const state = old.hasProtocol() && core.hasProtocol() ? [old.initialize().store.dehydrate!()] : undefined;
+  handOver(old, core);
+  destroyStore(old);
+  if (!core.registry.byClass.has(core.store.constructor)) core.registry.byClass.set(core.store.constructor, core);
+  try {
+    if (state) restore([[core, state[0]]]);
+  } catch (error) {
+    reportTo(undefined, error);
+  }
+  return store;
+}

@@ -1,0 +1,76 @@
+import { actionName } from '../dispatch/actions';
+import { observe } from '../dispatch/observe';
+import { changes, enqueue, undoLog } from '../dispatch/queue';
+import type { Receiver } from '../dispatch/Router';
+import { type Computation, recomputeWatchers } from '../stores/Computation';
+import { registryOf } from '../stores/registry';
+import { routerOfTarget, type Target } from './target';
+
+interface Entry {
+  action: unknown;
+  title: string;
+  lines: string[];
+  recomputed: string[];
+}
+
+const since = (start: number) => `${(performance.now() - start).toFixed(2)} ms`;
+
+/**
+ * Logs each action: the stores that ran and how long they took, those that changed, and the
+ * derived values that were recomputed. Returns the way to stop.
+ */
+export function logActions(target: Target): () => void {
+  const router = routerOfTarget(target);
+  const registry = registryOf(router);
+  /** The latest action that is not printed yet. What is recomputed now is put down to it. */
+  let open: Entry | undefined;
+  let ran = new Map<Receiver, string>();
+
+  function onRecompute(computation: Computation): void {
+    if ([...computation.stores].some((core) => core.router === router)) open?.recomputed.push(computation.name());
+  }
+
+  function print(entry: Entry): void {
+    if (open === entry) open = undefined;
+    const { title, lines, recomputed, action } = entry;
+    if (recomputed.length) lines.push(`recomputed: ${recomputed.join(', ')}`);
+    // Through %s, so that a % in a name is not taken for a format.
+    console.log('%s\n', [title, ...lines].join('\n  '), action);
+  }
+
+  function describe(): string[] {
+    const changed = new Set([...registry.cores].filter((core) => core.hasChanged()).map((core) => core.receiver));
+    const stores = new Set([...registry.cores].map((core) => core.receiver));
+    return [...new Set([...ran.keys(), ...changed])].map((receiver) => {
+      const outcome = !stores.has(receiver) ? 'ran' : changed.has(receiver) ? 'changed' : 'no change';
+      const hasThrown = receiver.failure && ran.has(receiver);
+      return `${receiver.name()}: ${hasThrown ? 'threw' : outcome} (${ran.get(receiver) ?? 'no handler'})`;
+    });
+  }
+
+  recomputeWatchers.add(onRecompute);
+  const stopObserving = observe(router, (step, action, receiver) => {
+    if (registry.travelling) return step();
+    const start = performance.now();
+    if (receiver) {
+      try {
+        return step();
+      } finally {
+        ran.set(receiver, since(start));
+      }
+    }
+    const entry: Entry = (open = { action, title: '', lines: [], recomputed: [] });
+    ran = new Map();
+    step();
+    entry.title = `[millrace] ${actionName(action)} (${since(start)})`;
+    entry.lines = describe();
+    undoLog?.push(() => (entry.title += ', rolled back'));
+    // Behind this action's listeners, which are what recomputes derived values.
+    enqueue(changes, { cause: Infinity, run: () => print(entry) });
+  });
+
+  return () => {
+    recomputeWatchers.delete(onRecompute);
+    stopObserving();
+  };
+}

@@ -1,0 +1,38 @@
+import type { Receiver } from '../dispatch/Router';
+import type { Sync } from '../stores/sync';
+import { initializeStores, routerOfTarget, storesByName, type Target } from './target';
+
+/** In Mermaid, a character written as `#code;` is always text. */
+const label = (text: string) => `"${text.replace(/[^\w ()./:@$-]/gu, (char) => `#${char.codePointAt(0)};`)}"`;
+
+/** A Mermaid flowchart of which action reaches which store, and of `waitFor` and `syncWith` between stores. */
+export function storeGraph(target: Target): string {
+  const router = routerOfTarget(target);
+  initializeStores(router);
+  const stores = storesByName(router);
+  const names = new Map([...stores].map(([name, core]) => [core.receiver, name]));
+  const ids = new Map<Receiver, string>([...router.receivers.values()].map((receiver, i) => [receiver, `s${i}`]));
+  const actionIds = new Map<unknown, string>();
+  const everyAction = Symbol();
+  const nodes: string[] = [];
+  const edges: string[] = [];
+
+  ids.forEach((id, receiver) => {
+    nodes.push(`${id}[${label(names.get(receiver) ?? receiver.name())}]`);
+    for (const type of typeof receiver.handlers === 'function' ? [everyAction] : receiver.handlers.keys()) {
+      if (!actionIds.has(type)) actionIds.set(type, `a${actionIds.size}`);
+      edges.push(`${actionIds.get(type)} --> ${id}`);
+    }
+    receiver.after?.forEach((earlier) => ids.has(earlier) && edges.push(`${id} -. waitFor .-> ${ids.get(earlier)}`));
+  });
+  for (const { receiver, cleanUps } of stores.values()) {
+    for (const { sources = [] } of cleanUps as Partial<Sync>[]) {
+      for (const source of sources)
+        if (ids.has(source.receiver)) edges.push(`${ids.get(receiver)} -. syncWith .-> ${ids.get(source.receiver)}`);
+    }
+  }
+  actionIds.forEach((id, type) =>
+    nodes.push(`${id}([${label(type === everyAction ? 'every action' : String(type))}])`),
+  );
+  return ['flowchart LR', ...nodes, ...edges].join('\n  ');
+}

@@ -1,0 +1,49 @@
+import type { Untyped } from '../dispatch/actions';
+import type { Dispatcher } from '../dispatch/Dispatcher';
+import { refuse } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { replaying } from '../dispatch/observe';
+import { batch } from '../dispatch/queue';
+import type { Router } from '../dispatch/Router';
+import type { Scope } from '../scope/Scope';
+import { registryOf } from '../stores/registry';
+import type { StoreCore } from '../stores/StoreCore';
+
+/** What a developer tool looks at: a dispatcher, or a scope. */
+export type Target = Dispatcher<Untyped> | Scope;
+
+export function routerOfTarget(target: Untyped): Router {
+  const router = [target, target?.dispatcher]
+    .map((candidate) => candidate?.[INTERNAL])
+    .find((internals) => internals?.receivers);
+  return router ?? refuse('The target', 'a dispatcher or a scope', target);
+}
+
+/** The stores that have initialized, by name. Those that share a name are numbered in order. */
+export function storesByName(router: Router): Map<string, StoreCore> {
+  const stores = new Map<string, StoreCore>();
+  for (const core of registryOf(router).cores) {
+    let name = core.name();
+    for (let n = 2; stores.has(name); n++) name = `${core.name()} (${n})`;
+    if (core.isInitialized) stores.set(name, core);
+  }
+  return stores;
+}
+
+export function initializeStores(router: Router): void {
+  for (const core of registryOf(router).cores) core.initialize();
+}
+
+/** Rewrites history: no subscriber or task runs, and nothing is saved. Listeners hear of it once, afterwards. */
+export function travel(router: Router, rewrite: () => void): void {
+  const registry = registryOf(router);
+  batch(() => {
+    for (const core of registry.cores) core.saving?.beforeTravel();
+    registry.travelling = true;
+    try {
+      replaying(router, rewrite);
+    } finally {
+      registry.travelling = false;
+    }
+  });
+}

@@ -1,0 +1,101 @@
+import { type Action, type ActionOf, type ActionType, routeKey } from './actions';
+import { expectFunction, fail, refuse } from './errors';
+import { INTERNAL, RESOLVE } from './internal';
+import { enqueue, waits } from './queue';
+import { addTo, removeFrom } from './Roster';
+import { Router } from './Router';
+import { transaction } from './transaction';
+
+/**
+ * Sends each action to the stores and callbacks that want it, in a known order.
+ *
+ * @example
+ * const dispatcher = new Dispatcher<{ type: 'ADD'; text: string }>();
+ * dispatcher.dispatch({ type: 'ADD', text: 'Oil the wheel' });
+ */
+export class Dispatcher<A = Action> {
+  declare readonly [INTERNAL]: Router;
+
+  constructor() {
+    this[INTERNAL] = new Router(this);
+  }
+
+  /** Has `callback` hear every payload, from the next one on. Returns its token. */
+  register(callback: (payload: A) => void): string {
+    expectFunction(callback, 'A callback');
+    return this[INTERNAL].add(callback).token;
+  }
+
+  /** Removes a callback. In the middle of a dispatch, it is not called if its turn is yet to come. */
+  unregister(token: string): void {
+    const router = this[INTERNAL];
+    router.remove(router.find(token, 'unregister'));
+  }
+
+  /**
+   * Runs interceptors, handlers, subscribers and change listeners, in that order.
+   * If any throw, the rest still run, and then this throws: that error, or an `AggregateError`.
+   */
+  dispatch(action: A): void {
+    this[INTERNAL].dispatch(action);
+  }
+
+  /** From a handler or callback: has these tokens or stores handle the current action first. */
+  waitFor(targets: readonly (string | { readonly [RESOLVE]: unknown })[]): void {
+    const router = this[INTERNAL];
+    if (!router.startedAt) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
+    if (!Array.isArray(targets)) refuse('The argument of waitFor', 'an array', targets);
+    for (const target of targets) router.waitFor(router.find(target, 'waitFor'));
+  }
+
+  /** True while interceptors, handlers and `syncWith` functions run. */
+  isDispatching(): boolean {
+    return this[INTERNAL].startedAt > 0;
+  }
+
+  /** Runs `callback` after the handlers of each action of `type`. It may dispatch. Returns the way to stop. */
+  subscribe<T extends ActionType<A>>(type: T, callback: (action: ActionOf<T, A>) => void): () => void {
+    if (type === undefined) refuse('An action type', 'a string', type);
+    expectFunction(callback, 'A subscriber');
+    addTo(this[INTERNAL].subscribers, routeKey(type), callback, { callback, removed: false });
+    return () => this.unsubscribe(type, callback);
+  }
+
+  /** Removes a subscriber. It is not called again, even for an action already dispatched. */
+  unsubscribe<T extends ActionType<A>>(type: T, callback: (action: ActionOf<T, A>) => void): void {
+    removeFrom(this[INTERNAL].subscribers, routeKey(type), callback);
+  }
+
+  /** Runs `callback` now or, from a handler, as soon as the current dispatch ends. */
+  wait(callback: () => void): void {
+    const router = this[INTERNAL];
+    expectFunction(callback, 'A callback');
+    if (!router.startedAt) callback();
+    else if (!router.replaying) enqueue(waits, { run: () => callback() });
+  }
+
+  /** Shows `callback` each action before any handler. A truthy result drops the action. Returns the way to stop. */
+  addInterceptor(callback: (action: A) => unknown): () => void {
+    const { interceptors } = this[INTERNAL];
+    expectFunction(callback, 'An interceptor');
+    interceptors.add(callback, { callback, removed: false });
+    return () => void interceptors.remove(callback);
+  }
+
+  /**
+   * Runs several dispatches as one, and returns what `run` returns. If `run` throws, stores are
+   * restored, no subscriber or listener hears of it, `onRollback` runs and the error is rethrown.
+   *
+   * @example
+   * dispatcher.transaction(() => {
+   *   dispatcher.dispatch({ type: 'WITHDRAW', amount });
+   *   dispatcher.dispatch({ type: 'DEPOSIT', amount });
+   * });
+   */
+  transaction<Result>(run: () => Result, onRollback?: (error: unknown) => void): Result {
+    return transaction(run, onRollback);
+  }
+}
+
+/** The app's dispatcher. On a server, use a scope for each request instead. */
+export const dispatcher: Dispatcher = /* @__PURE__ */ new Dispatcher();

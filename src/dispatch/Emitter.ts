@@ -1,0 +1,84 @@
+import { expectAtLeast, expectFunction } from './errors';
+import { actionStart, attempt, batch, changes, enqueue, errors, hold, type Job, runJobs, setGate } from './queue';
+
+let paused = false;
+let timer: ReturnType<typeof setTimeout> | undefined;
+let wrapper: ((flush: () => void) => void) | undefined;
+let held: Job[] = [];
+/** When the first action that must get through the pause began, or 0. */
+let urgentSince = 0;
+
+/** Makes the queue come to the gate. */
+function knock(): void {
+  enqueue(changes, { run() {}, cause: Infinity });
+}
+
+/** Lets what the current action changes through a pause. */
+export function letThrough(): void {
+  if (!paused) return;
+  urgentSince ||= actionStart;
+  knock();
+}
+
+function takeDue(jobs: Job[]): Job[] {
+  for (const job of jobs) held.push(job);
+  if (paused && !urgentSince) return [];
+  const isDue = (job: Job) => !paused || job.cause! >= urgentSince;
+  const due = held.filter(isDue);
+  held = held.filter((job) => !isDue(job));
+  urgentSince = 0;
+  return due;
+}
+
+function gate(jobs: Job[]): void {
+  const due = takeDue(jobs);
+  if (!paused && !wrapper) setGate(undefined);
+  if (!wrapper || !due.length) return runJobs(due);
+  const firstError = errors.length;
+  attempt(() => wrapper!(() => batch(() => runJobs(due.splice(0)))));
+  // A wrapper that threw must not cost the listeners their turn.
+  if (errors.length > firstError) runJobs(due.splice(0));
+}
+
+/** Controls when change listeners run. By default that is before `dispatch` returns. */
+export const Emitter = {
+  /**
+   * Holds change listeners until `run` ends, then notifies once, even if it threw.
+   *
+   * @example
+   * Emitter.batched(() => events.forEach((event) => dispatcher.dispatch(event)));
+   */
+  batched<Result>(run: () => Result): Result {
+    expectFunction(run, 'A batch');
+    return batch(run);
+  },
+
+  /** Holds change listeners until `resume()`, or for `ms`. Handlers and subscribers still run. */
+  pause(ms?: number): void {
+    if (ms !== undefined) expectAtLeast(ms, 0, 'The length of a pause');
+    clearTimeout(timer);
+    paused = true;
+    setGate(gate);
+    if (ms !== undefined && ms !== Infinity) timer = setTimeout(Emitter.resume, ms);
+  },
+
+  /** Ends a pause, and notifies of all that changed in it. */
+  resume(): void {
+    clearTimeout(timer);
+    if (!paused) return;
+    paused = false;
+    hold(knock);
+  },
+
+  /** Whether change listeners are paused. */
+  getIsPaused(): boolean {
+    return paused;
+  },
+
+  /** Runs each round of change listeners inside `wrap`, such as React 17's `unstable_batchedUpdates`. */
+  injectBatchEmitChanges(wrap: (flush: () => void) => void): void {
+    expectFunction(wrap, 'A batch wrapper');
+    wrapper = wrap;
+    setGate(gate);
+  },
+};

@@ -1,0 +1,44 @@
+/**
+ * The app's actions, by type. Augment it to type the singleton, scopes and every store at once.
+ *
+ * @example
+ * declare module 'millrace' {
+ *   interface Actions { MESSAGE_CREATE: { message: Message } }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- users fill it
+export interface Actions {}
+
+/** What an app has chosen not to type. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- untyped apps must compile
+export type Untyped = any;
+
+/** The union of the actions in {@link Actions}. Until that is augmented, any action. */
+export type Action = [keyof Actions] extends [never]
+  ? Untyped
+  : { [T in keyof Actions]: { type: T } & Actions[T] }[keyof Actions];
+
+/** The `type`s of the action union `A`. */
+export type ActionType<A = Action> = 0 extends 1 & A
+  ? PropertyKey
+  : A extends { type: infer T extends PropertyKey }
+    ? T
+    : never;
+
+/** The member of the action union `A` that has the type `T`. */
+export type ActionOf<T, A = Action> = 0 extends 1 & A
+  ? Untyped
+  : A extends { type: infer Own }
+    ? T extends Own
+      ? A
+      : never
+    : never;
+
+/** The index key for a type. Numbers become strings, as they do in a handler map. */
+export const routeKey = (type: unknown): unknown => (typeof type === 'number' ? `${type}` : type);
+
+/** Names a payload of any of Flux's usual shapes. */
+export function actionName(payload: Untyped): string {
+  const name = payload?.type ?? payload?.actionType ?? payload?.action?.type ?? payload?.action?.actionType ?? payload;
+  return Object(name) === name ? '(no type)' : String(name);
+}

@@ -1,0 +1,13 @@
+/** `millrace`: all of `millrace/core`, and the React bindings. */
+import { Dispatcher } from './dispatch/Dispatcher';
+
+export * from './core';
+export { type ConnectedComponent, connectStores } from './react/connectStores';
+export { ScopeProvider, useDispatch, useScope, useStore } from './react/ScopeProvider';
+export { statesWillNeverBeEqual } from './react/statesWillNeverBeEqual';
+export { useResource, useSuspenseResource } from './react/useResource';
+export { useStateFromStores, useStateFromStoresArray, useStateFromStoresObject } from './react/useStateFromStores';
+export { useTask } from './react/useTask';
+
+/** For `import Flux from 'flux'`, whose one member is `Dispatcher`. For all the names, use `import * as Flux`. */
+export default { Dispatcher };

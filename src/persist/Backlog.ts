@@ -1,0 +1,55 @@
+import type { Untyped } from '../dispatch/actions';
+import { observe, replaying } from '../dispatch/observe';
+import { attempt, clock, undoLog } from '../dispatch/queue';
+import { handlerOf } from '../dispatch/Router';
+import type { StoreCore } from '../stores/StoreCore';
+import type { Sync } from '../stores/sync';
+
+const MAX_ACTIONS = 1e6;
+
+/** The actions that a store handles while its saved state is on its way, to be applied again on top of it. */
+export class Backlog {
+  /** Set once there were too many to keep. */
+  hasOverflowed = false;
+  /** Set once the store has been given a whole state that is newer than the one on its way. */
+  isSuperseded = false;
+  readonly stop: () => void;
+  private readonly actions: unknown[] = [];
+  private readonly startedAt = clock;
+
+  constructor(private readonly core: StoreCore) {
+    this.stop = observe(core.router, (step, action, receiver) => {
+      if (receiver !== core.receiver || core.registry.travelling) return step();
+      this.actions.push(action);
+      undoLog?.push(() => this.actions.pop());
+      if (this.actions.length > MAX_ACTIONS) {
+        this.hasOverflowed = true;
+        this.actions.length = 0;
+        this.stop();
+      }
+      step();
+    });
+  }
+
+  /**
+   * Runs this store's handlers alone: the other stores, and every side effect, have had their turn.
+   * Returns whether that changed the store.
+   */
+  replay(): boolean {
+    const { core } = this;
+    const { router } = core;
+    const { observer } = router;
+    const { lastChange } = core;
+    router.observer = (_step, action: Untyped, receiver) => {
+      if (!receiver) handlerOf(core.receiver, action)!(action);
+    };
+    replaying(router, () => this.actions.forEach((action) => attempt(() => router.dispatch(action))));
+    router.observer = observer;
+    for (const { sources, schedule } of core.cleanUps as Partial<Sync>[]) {
+      if (sources?.some((source) => source.lastChange > this.startedAt)) schedule!();
+    }
+    if (core.lastChange === lastChange) return false;
+    core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
+    return true;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Untyped } from '../dispatch/actions';
+
+/** Work on a storage. It yields what a storage method returned, and is resumed with the outcome. */
+export type Steps<Result = void> = Generator<unknown, Result, Untyped>;
+
+/**
+ * Runs one piece of storage work at a time, so that async writes never land out of order. On a
+ * synchronous storage the work is done before `run` returns, as loading and a closing page need.
+ */
+export class Lane {
+  private readonly waiting: (() => void)[] = [];
+  private isBusy = false;
+  private isStarting = false;
+
+  /** The promise raises no unhandled rejection. */
+  run(steps: Steps): Promise<void> {
+    const done = new Promise<void>((resolve, reject) => {
+      const resume = (method: 'next' | 'throw', input?: unknown): void => {
+        try {
+          let step = steps[method](input);
+          while (!step.done && typeof (step.value as Untyped)?.then !== 'function') step = steps.next(step.value);
+          if (!step.done) {
+            return void Promise.resolve(step.value).then(
+              (value) => resume('next', value),
+              (error) => resume('throw', error),
+            );
+          }
+          resolve();
+        } catch (error) {
+          reject(error);
+        }
+        this.isBusy = false;
+        this.startNext();
+      };
+      this.waiting.push(() => resume('next'));
+    });
+    done.catch(() => {});
+    this.startNext();
+    return done;
+  }
+
+  /** A loop, so that a long line of work that ends at once costs no stack. */
+  private startNext(): void {
+    if (this.isStarting) return;
+    this.isStarting = true;
+    while (!this.isBusy && this.waiting.length) {
+      this.isBusy = true;
+      this.waiting.shift()!();
+    }
+    this.isStarting = false;
+  }
+}

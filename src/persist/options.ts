@@ -1,0 +1,47 @@
+import type { Untyped } from '../dispatch/actions';
+import { expectAtLeast, expectFunction, type MillraceError, refuse } from '../dispatch/errors';
+import { type Codecs, expectCodecs } from '../scope/encoding';
+import type { Migration, Schema } from './format';
+import { expectStorage, type StateStorage } from './storage';
+
+/** A fault in loading or saving. Its `code` tells which, and its `cause` what the storage or your code threw. */
+export type PersistError = MillraceError & {
+  /** The key that was being loaded or saved. */
+  readonly key: string;
+};
+
+/** How a store is saved. */
+export interface PersistOptions {
+  /** The storage key. It is part of your users' data, so keep it. */
+  key: string;
+  /** Default: `localStorage` in a page, and memory elsewhere. */
+  storage?: StateStorage;
+  /** `migrations[i]` turns version i into i + 1. Only ever add to the end. */
+  migrations?: readonly Migration[];
+  /** Sees the migrated state, and rejects it by returning `false` or throwing. */
+  validate?: (state: Untyped) => unknown;
+  /** For classes of your own in the state. */
+  codecs?: Codecs;
+  /** Milliseconds from a change to its write; later changes share that write. Default: 100. */
+  throttle?: number;
+  /** Keeps it through `clearAll({ type: 'user-data-only' })`. */
+  keepOnLogout?: boolean;
+  /** Told of each fault. Default: `console.error`. */
+  onError?: (error: PersistError) => void;
+}
+
+export type Settings = PersistOptions & Schema & { throttle: number };
+
+export function toSettings(options: PersistOptions, owner: string): Settings {
+  const { key, storage, migrations = [], validate, codecs = {}, throttle = 100, onError } = options ?? {};
+  if (typeof key !== 'string' || !key)
+    refuse(`The key that ${owner} is saved under`, 'a string that is not empty', key);
+  if (storage !== undefined) expectStorage(storage);
+  if (!Array.isArray(migrations as unknown)) refuse(`The migrations of ${owner}`, 'an array', migrations);
+  for (let i = 0; i < migrations.length; i++) expectFunction(migrations[i], `migrations[${i}] of ${owner}`);
+  if (validate !== undefined) expectFunction(validate, `validate of ${owner}`);
+  if (onError !== undefined) expectFunction(onError, `onError of ${owner}`);
+  expectCodecs(codecs);
+  expectAtLeast(throttle, 0, `The throttle of ${owner}`);
+  return { ...options, migrations, codecs, throttle };
+}

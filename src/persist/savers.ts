@@ -1,0 +1,45 @@
+import type { Untyped } from '../dispatch/actions';
+import { DEV, warnOnce } from '../dispatch/development';
+import type { Dispatcher } from '../dispatch/Dispatcher';
+import { attempt, batch } from '../dispatch/queue';
+import { registryOf, routerOf } from '../stores/registry';
+import type { StoreCore } from '../stores/StoreCore';
+import type { Subject } from './Draft';
+import { type PersistOptions, toSettings } from './options';
+import { Saver } from './Saver';
+
+const activeSavers = (cores: Iterable<StoreCore>): Saver[] =>
+  [...cores].map((core) => core.saving as Saver).filter(Boolean);
+
+/** Makes a saver. It loads when it is started. */
+export function createSaver(core: StoreCore, options: PersistOptions, subject: Subject): Saver {
+  const settings = toSettings(options, core.name());
+  if (DEV && process.env.NODE_ENV !== 'production') {
+    const twin = activeSavers(core.registry.cores).find(
+      (other) => other.settings.key === settings.key && other.settings.storage === settings.storage,
+    );
+    if (twin)
+      warnOnce(
+        `${twin.core.name()} and ${core.name()} are both saved under "${settings.key}", and will write over each other. Give each its own key.`,
+      );
+  }
+  return new Saver(core, settings, subject);
+}
+
+/** The savers of a dispatcher's stores, those that had not initialized yet included. */
+export function saversOf(dispatcher: Dispatcher<Untyped>): Saver[] {
+  const { cores } = registryOf(routerOf(dispatcher));
+  for (const core of cores) core.initialize();
+  return activeSavers(cores);
+}
+
+/** Resets them all at once. When every deletion has ended, it resolves, or rejects with the first failure. */
+export function clearSavers(savers: Saver[]): Promise<void> {
+  const deletions: Promise<void>[] = [];
+  batch(() => savers.forEach((saver) => attempt(() => deletions.push(saver.clear()))));
+  const done = Promise.all(deletions.map((deletion) => deletion.catch(() => {})))
+    .then(() => Promise.all(deletions))
+    .then(() => {});
+  done.catch(() => {});
+  return done;
+}

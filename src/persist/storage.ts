@@ -1,0 +1,37 @@
+import { refuse } from '../dispatch/errors';
+
+/** Where state is saved: `localStorage`, React Native's `AsyncStorage`, or anything of their shape. */
+export interface StateStorage {
+  /** The text under `key`; `null` or `undefined` if there is none. Throw or reject if the read fails. */
+  getItem(key: string): string | null | undefined | PromiseLike<string | null | undefined>;
+  /** Stores `text`. If it is async, it resolves once the text is stored. */
+  setItem(key: string, text: string): unknown;
+  /** Deletes `key`. */
+  removeItem(key: string): unknown;
+  /** Optional: calls `onChange` when another tab writes or removes `key`. Returns the way to stop. */
+  watch?(key: string, onChange: (wasRemoved: boolean) => void): () => void;
+}
+
+/** What the library's own storages add. */
+export interface BuiltInStorage extends StateStorage {
+  /** Whether it applies writes in the order they were started, so that one needn't wait for another. */
+  keepsOrder?: boolean;
+  /** Whether this environment has it at all. */
+  exists?(): boolean;
+}
+
+export function expectStorage(storage: StateStorage): void {
+  for (const method of ['getItem', 'setItem', 'removeItem'] as const) {
+    if (typeof storage?.[method] !== 'function') refuse(`A storage's ${method}`, 'a function', storage?.[method]);
+  }
+}
+
+/** A storage that lasts as long as the object does. For tests, and for servers. */
+export function memoryStorage(): StateStorage {
+  const texts = new Map<string, string>();
+  return {
+    getItem: (key) => texts.get(key) ?? null,
+    setItem: (key, text) => void texts.set(key, text),
+    removeItem: (key) => void texts.delete(key),
+  };
+}

@@ -1,0 +1,31 @@
+'use client';
+import * as React from 'react';
+import type { Action } from '../dispatch/actions';
+import { refuse } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { Scope, scopeOf } from '../scope/Scope';
+import { resolve, type StoreClass } from '../stores/source';
+import { routerContext, useRouter } from './context';
+
+/** Has the components inside it resolve store classes, dispatch and run tasks in `scope`. */
+export function ScopeProvider({ scope, children }: { scope: Scope; children?: React.ReactNode }): React.ReactElement {
+  if (!(scope instanceof Scope)) refuse("ScopeProvider's scope", 'a scope from createScope()', scope);
+  return React.createElement(routerContext().Provider, { value: scope.dispatcher[INTERNAL] }, children);
+}
+
+/** The nearest provider's scope, or `defaultScope`. */
+export function useScope(): Scope {
+  return scopeOf(useRouter().dispatcher);
+}
+
+/** The scope's instance of a store class, for its keys and for event handlers. It doesn't subscribe. */
+export function useStore<Instance>(Class: StoreClass<Instance>): Instance {
+  const { feed } = resolve([Class], useRouter())[0];
+  React.useDebugValue(feed.name());
+  return feed.read() as Instance;
+}
+
+/** The scope's `dispatch`. It is the same function on every render. */
+export function useDispatch(): (action: Action) => void {
+  return useScope().dispatch;
+}

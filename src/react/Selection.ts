@@ -1,0 +1,57 @@
+import { DEV } from '../dispatch/development';
+import { clock } from '../dispatch/queue';
+import type { Router } from '../dispatch/Router';
+import type { Registry } from '../stores/registry';
+import { lastChange, type Link, readAll, resolve, type Sources } from '../stores/source';
+import { warnIfMutated } from './mutationWarning';
+
+export type Select = (...values: unknown[]) => unknown;
+export type IsEqual = (a: unknown, b: unknown) => boolean;
+
+/** React renders when the box is new, so that a value mutated in place can cause a render too. */
+export interface Box {
+  value: unknown;
+}
+
+/**
+ * The one selector observer: a selector's cached result for one set of sources and deps.
+ * A render with other sources or deps makes a new one, so a render that React throws away
+ * leaves the one on screen as it was.
+ */
+export class Selection {
+  private checkedAt = -1;
+  private serverBox: Box | undefined = undefined;
+
+  constructor(
+    readonly router: Router,
+    private readonly sources: Sources,
+    readonly links: readonly Link[],
+    readonly subscribe: (onChange: () => void) => () => void,
+    readonly deps: readonly unknown[] | null | undefined,
+    public select: Select,
+    public isEqual: IsEqual,
+    public box: Box | undefined,
+  ) {}
+
+  readonly getSnapshot = (): Box => {
+    if (lastChange(this.links) > this.checkedAt) {
+      const { select, isEqual, box } = this;
+      const value = select(...readAll(this.links));
+      if (!box || !isEqual(box.value, value)) this.box = { value };
+      if (DEV && process.env.NODE_ENV !== 'production') warnIfMutated(this.box!, value, this.links);
+      this.checkedAt = clock;
+    }
+    return this.box!;
+  };
+
+  /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
+  readonly getServerSnapshot = (): Box => {
+    const copy = (this.router.registry as Registry | undefined)?.serverCopy?.();
+    if (!copy) return this.getSnapshot();
+    const { select } = this;
+    this.serverBox ||= { value: select(...readAll(resolve(this.sources, copy))) };
+    // If the live result turns out equal, hydration needs no second render.
+    this.box ||= this.serverBox;
+    return this.serverBox;
+  };
+}

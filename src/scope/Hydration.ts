@@ -1,0 +1,121 @@
+import { fail } from '../dispatch/errors';
+import type { Router } from '../dispatch/Router';
+import { transaction } from '../dispatch/transaction';
+import { destroyStore } from '../stores/lifecycle';
+import { copy, isPlainObject, setOwn } from '../stores/plain';
+import { type Registry, registryOf } from '../stores/registry';
+import { restore } from '../stores/restore';
+import type { Store } from '../stores/Store';
+import type { StoreCore } from '../stores/StoreCore';
+
+/** What `scope.dehydrate()` returns and `scope.rehydrate()` takes. */
+export interface ScopeState {
+  /** Each store's state, by its `displayName`. */
+  stores: Record<string, unknown>;
+}
+
+export const displayNameOf = ({ store }: StoreCore): string | undefined =>
+  store.displayName || (store.constructor as typeof Store).displayName;
+
+function refuseTwins(name: string): never {
+  fail(
+    'DISPLAY_NAME',
+    `Two stores have the displayName "${name}". Give each its own; a subclass inherits its parent's.`,
+  );
+}
+
+/** Carries one scope's state out of a server and into a browser. */
+export class Hydration {
+  private readonly registry: Registry;
+  /** State that no store has taken yet. */
+  private readonly unclaimed = new Map<string, unknown>();
+  /** In a browser: all that the server sent, and the stores built from it. */
+  private readonly sent: ScopeState = { stores: {} };
+  private serverCopy: Hydration | undefined = undefined;
+
+  constructor(
+    private readonly router: Router,
+    private readonly createCopy: () => Hydration,
+  ) {
+    this.registry = registryOf(router);
+    this.registry.watchers.add(this.claim);
+  }
+
+  dehydrate(): ScopeState {
+    const stores = {};
+    const names = new Set<string>();
+    for (const core of this.registry.cores) core.initialize();
+    for (const core of this.registry.cores) {
+      if (!core.hasProtocol()) continue;
+      const name = displayNameOf(core);
+      if (name && names.has(name)) refuseTwins(name);
+      if (name) names.add(name);
+      if (!(core.store.shouldDehydrate?.() ?? core.lastChange)) continue;
+      if (!name)
+        fail('DISPLAY_NAME', `${core.name()} needs a static displayName to be dehydrated: minifiers rename classes.`);
+      setOwn(stores, name, core.store.dehydrate!());
+    }
+    this.unclaimed.forEach((state, name) => setOwn(stores, name, copy(state)));
+    return { stores };
+  }
+
+  rehydrate(state: ScopeState): void {
+    if (!isPlainObject(state?.stores)) {
+      fail(
+        'BAD_STATE',
+        'A scope takes its state as { stores: { … } }, from dehydrate(). Pass text through deserialize() first.',
+      );
+    }
+    // Stores may write to what they are given, and the same state may be given to many scopes.
+    const states = new Map(Object.entries(copy(state.stores)));
+    const takers = new Map<string, StoreCore>();
+    for (const core of this.registry.cores) {
+      const name = displayNameOf(core);
+      if (!name || !states.has(name) || !core.hasProtocol()) continue;
+      if (takers.has(name)) refuseTwins(name);
+      takers.set(name, core.initialize());
+    }
+    // All or nothing: state that one store refuses changes no store.
+    if (takers.size) transaction(() => this.give([...takers].map(([name, core]) => [core, states.get(name)])));
+    states.forEach((storeState, name) => takers.has(name) || this.unclaimed.set(name, storeState));
+    if (typeof document !== 'undefined' && !this.registry.original) this.keepAsSent(state);
+  }
+
+  stop(): void {
+    this.registry.watchers.delete(this.claim);
+    this.registry.serverCopy = undefined;
+    this.serverCopy?.registry.cores.forEach(destroyStore);
+  }
+
+  private readonly claim = (core: StoreCore): void => {
+    const name = displayNameOf(core);
+    if (!name || !this.unclaimed.has(name) || !core.hasProtocol()) return;
+    const state = this.unclaimed.get(name);
+    this.unclaimed.delete(name);
+    this.give([[core, state]]);
+  };
+
+  private give(states: [StoreCore, unknown][]): void {
+    // What a user saved on this device outranks what a server, which never saw it, has sent.
+    const wanted = states.filter(([core]) => !core.saving?.isStored);
+    for (const [core] of wanted) {
+      if (core.defaults) continue;
+      const before = core.store.dehydrate!();
+      core.defaults = () => copy(before);
+    }
+    restore(wanted);
+  }
+
+  private keepAsSent(state: ScopeState): void {
+    for (const [name, storeState] of Object.entries(copy(state.stores))) setOwn(this.sent.stores, name, storeState);
+    this.serverCopy?.rehydrate(state);
+    this.registry.serverCopy = () => {
+      if (!this.serverCopy) {
+        this.serverCopy = this.createCopy();
+        this.serverCopy.registry.original = this.router;
+        this.serverCopy.rehydrate(this.sent);
+      }
+      return this.serverCopy.router;
+    };
+  }
+}

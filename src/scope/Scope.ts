@@ -1,0 +1,171 @@
+import type { Action, Untyped } from '../dispatch/actions';
+import { Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
+import { expectFunction, fail, refuse } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { attempt, batch } from '../dispatch/queue';
+import { destroy } from '../stores/lifecycle';
+import { registryOf } from '../stores/registry';
+import { expectSources, resolve, type Source, type StoreClass, type ValueOf } from '../stores/source';
+import { Hydration, type ScopeState } from './Hydration';
+
+/**
+ * What differs by request, such as an API client and the user. Augment it to type `env` everywhere.
+ *
+ * @example
+ * declare module 'millrace' {
+ *   interface Env { api: Api }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- users fill it
+export interface Env {}
+
+/** {@link Env} once it is augmented; until then, anything. */
+export type ScopeEnv = [keyof Env] extends [never] ? Untyped : Env;
+
+/** What {@link createScope} takes. */
+export interface ScopeOptions {
+  /** Built at once, so that they hear every action. */
+  stores?: readonly StoreClass[];
+  /** Passed to tasks and resources. */
+  env?: ScopeEnv;
+  /** What another scope's `dehydrate()` returned. */
+  state?: ScopeState;
+  /** Told of an error that has no caller to go to, such as one from a task's success handler. Default: `console.error`. */
+  onError?: (error: unknown) => void;
+}
+
+/** A task call that has not ended. */
+export interface Running {
+  abort(): void;
+  /** Resolves once its ending action is dispatched. */
+  ended: Promise<unknown>;
+}
+
+export interface ScopeCore {
+  readonly running: Set<Running>;
+  calls: number;
+  isDisposed: boolean;
+  onError?: (error: unknown) => void;
+  hydration?: Hydration;
+}
+
+/** A task, as a scope sees it. */
+export interface Runnable<Args extends unknown[], Call> {
+  [INTERNAL](scope: Scope, args: Args): Call;
+}
+
+export function expectLive(scope: Scope): void {
+  if (scope[INTERNAL].isDisposed) fail('DISPOSED', 'This scope is disposed. Create a new one, or dispose of it later.');
+}
+
+function hydrationOf(scope: Scope): Hydration {
+  expectLive(scope);
+  return (scope[INTERNAL].hydration ||= new Hydration(scope.dispatcher[INTERNAL], () => {
+    const copy = scopeOf(new Dispatcher());
+    copy.env = scope.env;
+    return hydrationOf(copy);
+  }));
+}
+
+/** A dispatcher with its own store instances: one for each request, test or story. */
+export class Scope {
+  declare readonly [INTERNAL]: ScopeCore;
+  /** What tasks and resources are passed as `env`. */
+  env: ScopeEnv = {} as ScopeEnv;
+
+  constructor(
+    /** The dispatcher that its stores are built with. */
+    readonly dispatcher: Dispatcher,
+  ) {
+    this[INTERNAL] = { running: new Set(), calls: 0, isDisposed: false };
+    registryOf(dispatcher[INTERNAL]).expectLive = () => expectLive(this);
+  }
+
+  /** Dispatches on this scope's dispatcher. It may be passed around on its own. */
+  readonly dispatch = (action: Action): void => {
+    expectLive(this);
+    this.dispatcher.dispatch(action);
+  };
+
+  /** This scope's instance of a class, built on first use; or the value of a derived value in this scope. */
+  get<S extends Source | StoreClass>(source: S): ValueOf<S> {
+    expectLive(this);
+    return resolve([source], this.dispatcher[INTERNAL])[0].feed.read() as ValueOf<S>;
+  }
+
+  /** Calls a task in this scope. */
+  run<Args extends unknown[], Call>(task: Runnable<Args, Call>, ...args: NoInfer<Args>): Call {
+    if (typeof task?.[INTERNAL] !== 'function') refuse('The first argument of run', 'a task', task);
+    return task[INTERNAL](this, args);
+  }
+
+  /** Resolves once this scope's tasks have ended, and any that they started. It never rejects. */
+  async settled(): Promise<void> {
+    const { running } = this[INTERNAL];
+    do {
+      await Promise.all([...running].map((call) => call.ended));
+    } while (running.size);
+  }
+
+  /** The state of the stores that changed or were rehydrated, by `displayName`. */
+  dehydrate(): ScopeState {
+    return hydrationOf(this).dehydrate();
+  }
+
+  /** Gives state to the stores that are built, and keeps it for those built later. */
+  rehydrate(state: ScopeState): void {
+    hydrationOf(this).rehydrate(state);
+  }
+
+  /** Aborts its tasks and destroys its stores. Any later use is an error, except of `defaultScope`. */
+  dispose(): void {
+    const core = this[INTERNAL];
+    this.dispatcher.wait(() => {
+      if (core.isDisposed) return;
+      batch(() => {
+        // Newest first, so that aborting a call doesn't start the one queued behind it.
+        for (const call of [...core.running].reverse()) attempt(call.abort);
+        core.isDisposed = this.dispatcher !== singleton;
+        for (const call of core.running) attempt(call.abort);
+        core.hydration?.stop();
+        core.hydration = undefined;
+        destroy(this.dispatcher);
+      });
+    });
+  }
+}
+
+export function scopeOf(dispatcher: Dispatcher<Untyped>): Scope {
+  const registry: { scope?: Scope; cores: unknown } = registryOf(dispatcher[INTERNAL]);
+  return (registry.scope ||= new Scope(dispatcher));
+}
+
+/** The scope around the singleton dispatcher. Hooks use it where there is no `ScopeProvider`. */
+export const defaultScope: Scope = /* @__PURE__ */ scopeOf(singleton);
+
+/**
+ * Makes a scope: a new dispatcher, and its own instance of each store class.
+ *
+ * @example
+ * const scope = createScope({ stores: [MessageStore], env: { api } });
+ * await scope.run(loadMessages);
+ * const state = serialize(scope.dehydrate());
+ */
+export function createScope({ stores = [], env, state, onError }: ScopeOptions = {}): Scope {
+  expectSources(stores);
+  stores.forEach((Class, i) => expectFunction(Class, `stores[${i}], a store class,`));
+  const scope = scopeOf(new Dispatcher());
+  if (env !== undefined) scope.env = env;
+  if (onError !== undefined) {
+    expectFunction(onError, 'onError');
+    scope[INTERNAL].onError = onError;
+  }
+  try {
+    if (state !== undefined) scope.rehydrate(state);
+    for (const Class of stores) scope.get(Class);
+  } catch (error) {
+    scope.dispose();
+    throw error;
+  }
+  return scope;
+}

@@ -1,0 +1,128 @@
+import { MillraceError } from '../dispatch/errors';
+import { actionStart, clock } from '../dispatch/queue';
+import type { Receiver } from '../dispatch/Router';
+import { Channel, type Listener } from './Channel';
+import { type Feed, lastChange, type Link, readAll, watch } from './source';
+import { StoreCore } from './StoreCore';
+
+export type Compute = (...values: unknown[]) => unknown;
+type Outcome = { value: unknown } | { error: unknown };
+
+/** Told of each recomputation, for `logActions`. */
+export const recomputeWatchers = /* @__PURE__ */ new Set<(computation: Computation) => void>();
+
+/** Whether running `receiver` now would wait, at any remove, for one that is already running. */
+function isBlocked(receiver: Receiver): boolean {
+  const reached = new Set([receiver]);
+  for (const next of reached) {
+    if (next.waiting) return true;
+    next.after?.forEach((earlier) => reached.add(earlier));
+  }
+  return false;
+}
+
+/** A derived value over the stores of one scope. Readers pull it up to date, so a diamond never mixes. */
+export class Computation implements Feed {
+  readonly link: Link = { feed: this };
+  /** The stores that it depends on, at any remove. */
+  readonly stores = new Set<StoreCore>();
+  private readonly channel = new Channel();
+  private outcome: Outcome | undefined = undefined;
+  private checkedAt = -1;
+  private isComputing = false;
+  /** The outcome that its listeners know of. */
+  private told: Outcome | undefined = undefined;
+  private toldAt = 0;
+  private unwatch: (() => void) | undefined = undefined;
+
+  constructor(
+    readonly links: readonly Link[],
+    private readonly compute: Compute,
+    private readonly isEqual: (a: unknown, b: unknown) => boolean,
+  ) {
+    for (const { feed } of links) {
+      for (const core of feed instanceof StoreCore ? [feed] : (feed as Computation).stores) this.stores.add(core);
+    }
+  }
+
+  name(): string {
+    return this.compute.name || `derive(${[...this.stores].map((core) => core.name()).join(', ')})`;
+  }
+
+  read(): unknown {
+    const outcome = this.refresh();
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  }
+
+  changedAt(): number {
+    this.refresh();
+    return this.channel.version;
+  }
+
+  listen(listener: Listener, _key: unknown, since: number): void {
+    if (!this.unwatch) {
+      this.told = this.refresh();
+      this.unwatch = watch(this.links, () => this.tell());
+    }
+    this.channel.listen(listener, since);
+  }
+
+  unlisten(listener: Listener): void {
+    if (!this.channel.remove(listener)) return;
+    this.unwatch?.();
+    this.unwatch = this.told = undefined;
+  }
+
+  private tell(): void {
+    const { told } = this;
+    const outcome = (this.told = this.refresh());
+    const { version } = this.channel;
+    // A view may have rendered a value that was then taken back. Only such watchers are older than time 1.
+    if (outcome !== told || version > this.toldAt) this.channel.notify(version, outcome === told ? 1 : version);
+    this.toldAt = version;
+  }
+
+  private refresh(): Outcome {
+    if (this.isComputing) {
+      throw new MillraceError(
+        'CIRCULAR_DERIVE',
+        `The derived value ${this.name()} reads itself. Compute it from its sources alone.`,
+      );
+    }
+    if (actionStart) this.waitForStores();
+    if (this.checkedAt !== clock) {
+      const changedAt = lastChange(this.links);
+      if (changedAt > this.checkedAt) this.recompute(changedAt);
+      this.checkedAt = clock;
+    }
+    return this.outcome!;
+  }
+
+  /** Read from a handler, it first has its stores handle the action, or some would be a step behind. */
+  private waitForStores(): void {
+    for (const { router, receiver } of this.stores) {
+      if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
+        router.waitFor(receiver);
+    }
+  }
+
+  private recompute(changedAt: number): void {
+    const before = this.outcome;
+    const { compute, isEqual } = this;
+    this.isComputing = true;
+    try {
+      const value = compute(...readAll(this.links));
+      // A change that was read and then taken back, in a batch or by a rollback, is no news.
+      const equal = [before, this.told].find(
+        (old, i) => old && 'value' in old && (!i || old !== before) && isEqual(old.value, value),
+      );
+      this.outcome = equal ?? { value };
+    } catch (error) {
+      this.outcome = { error };
+    }
+    this.isComputing = false;
+    if (this.outcome !== before) this.channel.version = changedAt;
+    recomputeWatchers.forEach((watcher) => watcher(this));
+  }
+}

@@ -1,0 +1,25 @@
+import { RESOLVE } from '../dispatch/internal';
+import type { Router } from '../dispatch/Router';
+import { addListener, type Link, removeListener, type Source } from './source';
+import type { StoreCore } from './StoreCore';
+
+/** One key of a store. The store holds nothing for it until it has a listener. */
+export class KeySource<Instance> implements Source<Instance>, Link<Instance> {
+  constructor(
+    readonly feed: StoreCore<Instance>,
+    readonly key: unknown,
+  ) {}
+
+  [RESOLVE](router: Router): Link<Instance> {
+    const { feed } = this.feed.store[RESOLVE](router);
+    return feed === this.feed ? this : { feed: feed as StoreCore<Instance>, key: this.key };
+  }
+
+  addChangeListener(listener: () => void): () => void {
+    return addListener(this, listener);
+  }
+
+  removeChangeListener(listener: () => void): void {
+    removeListener(this, listener);
+  }
+}

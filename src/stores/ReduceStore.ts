@@ -1,0 +1,117 @@
+import { type Action, actionName, type ActionOf, type ActionType, type Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
+import type { Dispatcher } from '../dispatch/Dispatcher';
+import { fail } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { deepFreeze, setOwn } from './plain';
+import { Store } from './Store';
+import type { StoreCore } from './StoreCore';
+
+/** A ReduceStore's reducers by action type. */
+export type Reducers<State, A = Action> = {
+  [T in ActionType<A>]?: (state: State, action: ActionOf<T, A>) => State;
+};
+
+type Reducer = (state: unknown, action: unknown) => unknown;
+type ReduceCore = StoreCore & { state?: unknown };
+
+export function expectState(core: StoreCore, state: unknown, from: string): void {
+  if (state !== undefined) return;
+  fail('UNDEFINED_STATE', `${core.name()} returned undefined from ${from}. Return the state, or null for no value.`);
+}
+
+export function expectOverride(core: StoreCore, method: string): never {
+  fail('NOT_IMPLEMENTED', `${core.name()} must override ${method}() with its own implementation.`);
+}
+
+function setState(core: ReduceCore, state: unknown): void {
+  if (DEV && process.env.NODE_ENV !== 'production') deepFreeze(state);
+  core.state = state;
+}
+
+function currentState(store: ReduceStore<unknown, Untyped>): unknown {
+  const core: ReduceCore = store[INTERNAL].initialize();
+  if (core.state === undefined) {
+    const state = store.getInitialState ? store.getInitialState() : expectOverride(core, 'getInitialState');
+    expectState(core, state, 'getInitialState()');
+    setState(core, state);
+  }
+  return core.state;
+}
+
+function toHandler(reducer: Reducer) {
+  return function (this: ReduceStore<unknown, Untyped>, action: unknown): boolean {
+    const before = currentState(this);
+    const after = reducer.call(this, before, action);
+    if (after === undefined) expectState(this[INTERNAL], after, `reduce(...) for ${actionName(action)}`);
+    if (this.areEqual(before, after)) return false;
+    setState(this[INTERNAL], after);
+    this[INTERNAL].mark();
+    return false;
+  };
+}
+
+const reduceEveryAction = /* @__PURE__ */ toHandler(function (this: ReduceStore<unknown, Untyped>, state, action) {
+  return this.reduce(state, action);
+});
+
+/** What is no reducer is passed on as it is, for Store to refuse by name. */
+function toHandlers(reducers: Untyped): Untyped {
+  if (reducers === undefined) return reduceEveryAction;
+  if (typeof reducers === 'function') return toHandler(reducers);
+  if (typeof reducers !== 'object' || !reducers) return reducers;
+  const handlers = {};
+  for (const type of Reflect.ownKeys(reducers)) {
+    const reducer = reducers[type];
+    setOwn(handlers, type as string, typeof reducer === 'function' ? toHandler(reducer) : reducer);
+  }
+  return handlers;
+}
+
+/**
+ * A store of one immutable value. Give the constructor reducers by type, or override `reduce` to
+ * hear every action. In development, plain state is frozen.
+ *
+ * @example
+ * class CounterStore extends ReduceStore<number> {
+ *   constructor(dispatcher: Dispatcher) {
+ *     super(dispatcher, { INCREMENT: (count) => count + 1 });
+ *   }
+ *   getInitialState() { return 0; }
+ * }
+ */
+export abstract class ReduceStore<State, A = Action> extends Store<A> {
+  constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, NoInfer<A>>) {
+    super(dispatcher, toHandlers(reducers));
+    if (this.dehydrate === ReduceStore.prototype.dehydrate) this[INTERNAL].defaults = () => this.getInitialState();
+  }
+
+  /** The state before any action. It is called at first use, so it may read class fields. */
+  abstract getInitialState(): State;
+
+  /** The current state. */
+  getState(): State {
+    return currentState(this) as State;
+  }
+
+  /** Returns the state after `action`. It is called only if the constructor was given no reducers. */
+  reduce(_state: State, _action: A): State {
+    return expectOverride(this[INTERNAL], 'reduce');
+  }
+
+  /** Whether two states are the same, so that nobody need be told. By default, `Object.is`. */
+  areEqual(a: State, b: State): boolean {
+    return Object.is(a, b);
+  }
+
+  /** The state itself. */
+  override dehydrate(): State {
+    return currentState(this) as State;
+  }
+
+  /** Replaces the state. */
+  override rehydrate(state: State): void {
+    if (state === undefined) fail('BAD_STATE', `${this[INTERNAL].name()} can't take undefined as its state.`);
+    setState(this[INTERNAL].initialize(), state);
+  }
+}

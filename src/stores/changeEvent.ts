@@ -1,0 +1,39 @@
+/**
+ * Emits a store's `'change'` event under the rules for listeners, which eventemitter3's own `emit`
+ * doesn't keep: one that throws stops no other, one removed is not called, and one added starts
+ * with the next action. That takes reading its table of listeners.
+ */
+import { EventEmitter } from 'eventemitter3';
+import { attempt, clock } from '../dispatch/queue';
+import { announcedCause } from './Channel';
+import { watch } from './source';
+import type { StoreCore } from './StoreCore';
+
+interface Entry {
+  fn: () => void;
+  context: unknown;
+  once: boolean;
+  since: number;
+}
+
+const bridged = /* @__PURE__ */ new WeakSet<StoreCore>();
+
+const table = (core: StoreCore) => (core.store as unknown as { _events: { change?: Entry | Entry[] } })._events.change;
+const entries = (core: StoreCore) => ([] as Entry[]).concat(table(core) || []);
+
+/** Call after a `'change'` listener is added. Stores that have none pay nothing. */
+export function bridgeChangeEvent(core: StoreCore): void {
+  const added = table(core)!;
+  (Array.isArray(added) ? added[added.length - 1] : added).since = clock;
+  if (bridged.has(core)) return;
+  bridged.add(core);
+  watch([core.link], () => {
+    const cause = announcedCause;
+    const before = table(core);
+    for (const entry of entries(core)) {
+      if (entry.since >= cause || (table(core) !== before && !entries(core).includes(entry))) continue;
+      if (entry.once) EventEmitter.prototype.off.call(core.store, 'change', entry.fn, undefined, true);
+      attempt(() => entry.fn.call(entry.context));
+    }
+  });
+}

@@ -1,0 +1,83 @@
+import { dispatcher } from '../dispatch/Dispatcher';
+import { expectFunction } from '../dispatch/errors';
+import { INTERNAL, RESOLVE } from '../dispatch/internal';
+import type { Router } from '../dispatch/Router';
+import { Computation, type Compute } from './Computation';
+import { registryOf } from './registry';
+import {
+  addListener,
+  expectSources,
+  type Link,
+  removeListener,
+  resolve,
+  sameLink,
+  type Sources,
+  type ValuesOf,
+} from './source';
+import type { Listenable } from './Store';
+
+/** A cached value computed from sources, and a source itself. */
+export interface Derived<Value> extends Listenable<Value> {
+  /** The current value. If computing it threw, this throws the same error. */
+  get(): Value;
+}
+
+/** One definition, and its computation for each scope. */
+class Definition<Value> implements Derived<Value> {
+  /** Whether a class is among its sources, at any remove. If not, all scopes share one computation. */
+  private readonly isScoped: boolean;
+  private readonly byRouter = new WeakMap<Router, { computation: Computation; destroyed: number }>();
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly compute: Compute,
+    private readonly isEqual: (a: unknown, b: unknown) => boolean,
+  ) {
+    this.isScoped = sources.some(
+      (source) => typeof source === 'function' || (source instanceof Definition && source.isScoped),
+    );
+  }
+
+  [RESOLVE](asker: Router): Link<Value> {
+    const router = this.isScoped || registryOf(asker).original ? asker : dispatcher[INTERNAL];
+    const { destroyed } = registryOf(router);
+    let known = this.byRouter.get(router);
+    // A class stands for a new instance once the old one is destroyed.
+    if (known?.destroyed !== destroyed) {
+      const links = resolve(this.sources, router);
+      const kept = known?.computation.links.every((link, i) => sameLink(link, links[i])) && known.computation;
+      known = { computation: kept || new Computation(links, this.compute, this.isEqual), destroyed };
+      this.byRouter.set(router, known);
+    }
+    return known.computation.link as Link<Value>;
+  }
+
+  get(): Value {
+    return this[RESOLVE](dispatcher[INTERNAL]).feed.read();
+  }
+
+  addChangeListener(listener: () => void): () => void {
+    return addListener(this[RESOLVE](dispatcher[INTERNAL]), listener);
+  }
+
+  removeChangeListener(listener: () => void): void {
+    removeListener(this[RESOLVE](dispatcher[INTERNAL]), listener);
+  }
+}
+
+/**
+ * A value computed from sources: lazy, cached until one changes, and silent when its result is equal.
+ *
+ * @example
+ * const openCount = derive([todos], (store) => store.all().filter((todo) => !todo.done).length);
+ */
+export function derive<const S extends Sources, Value>(
+  sources: S,
+  compute: (...values: ValuesOf<S>) => Value,
+  isEqual: (a: NoInfer<Value>, b: NoInfer<Value>) => boolean = Object.is,
+): Derived<Value> {
+  expectSources(sources);
+  expectFunction(compute, 'The function of a derived value');
+  expectFunction(isEqual, 'isEqual');
+  return new Definition([...sources], compute as Compute, isEqual as (a: unknown, b: unknown) => boolean);
+}

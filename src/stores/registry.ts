@@ -1,0 +1,50 @@
+import type { Untyped } from '../dispatch/actions';
+import type { Dispatcher } from '../dispatch/Dispatcher';
+import { fail, refuse } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { permanently } from '../dispatch/queue';
+import type { Router } from '../dispatch/Router';
+import type { StoreClass } from './source';
+import type { AnyStore } from './Store';
+import type { StoreCore } from './StoreCore';
+
+/** The stores of one dispatcher. It hangs on the dispatcher, so the two are collected together. */
+export interface Registry {
+  readonly cores: Set<StoreCore>;
+  /** The first live instance of each class. */
+  readonly byClass: Map<unknown, StoreCore>;
+  /** Told of each store that has initialized, or has been given state by the library. */
+  readonly watchers: Set<(core: StoreCore, event: 'initialized' | 'restored') => void>;
+  /** How many stores have been destroyed. What was resolved at another count may be out of date. */
+  destroyed: number;
+  /** Throws if this dispatcher's scope is disposed. */
+  expectLive?: () => void;
+  /** In a browser: the router of the stores as the server sent them. */
+  serverCopy?: () => Router;
+  /** On such a copy: the router that it is a copy of. */
+  original?: Router;
+  /** Set while developer tools rewrite history, which is never saved. */
+  travelling?: boolean;
+}
+
+export function routerOf(dispatcher: Dispatcher<Untyped>): Router {
+  const router = dispatcher?.[INTERNAL];
+  return router?.receivers ? router : refuse('The dispatcher', 'a Dispatcher', dispatcher);
+}
+
+export function registryOf(router: Router): Registry {
+  return (router.registry ||= { cores: new Set(), byClass: new Map(), watchers: new Set(), destroyed: 0 }) as Registry;
+}
+
+/** The dispatcher's instance of a class, built on first use. */
+export function instanceOf(router: Router, Class: StoreClass): StoreCore {
+  const registry = registryOf(router);
+  registry.expectLive?.();
+  const core = registry.byClass.get(Class) ?? (permanently(() => new Class(router.dispatcher)) as AnyStore)[INTERNAL];
+  if (core.router !== router) {
+    core.destroy();
+    fail('BAD_ARGUMENT', `${core.name()} must pass its constructor's dispatcher to super().`);
+  }
+  core.isCopyable = true;
+  return core.initialize();
+}

@@ -1,0 +1,29 @@
+import { wrapError } from '../dispatch/errors';
+import { errors, hold, runSyncs } from '../dispatch/queue';
+import type { StoreCore } from './StoreCore';
+
+/** Replaces a store's state through `replace`, and marks it changed. */
+export function replaceState(core: StoreCore, replace: () => void): void {
+  hold(() => {
+    core.initialize().remember();
+    replace();
+    core.mark();
+    core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
+  });
+}
+
+/** Rehydrates stores as one change. Their states belong together, so their own syncs don't run. */
+export function restore(states: readonly (readonly [StoreCore, unknown])[]): void {
+  hold(() => {
+    for (const [core, state] of states) {
+      core.isRestoring = true;
+      try {
+        replaceState(core, () => core.store.rehydrate!(state));
+      } catch (cause) {
+        errors.push(wrapError('BAD_STATE', `${core.name()} refused the state it was given`, cause));
+      }
+    }
+    runSyncs();
+    for (const [core] of states) core.isRestoring = false;
+  });
+}
