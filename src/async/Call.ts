@@ -1,4 +1,4 @@
-import type { Action, Untyped } from '../dispatch/actions';
+import type { Untyped } from '../dispatch/actions';
 import { MillraceError, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { registryOf } from '../stores/registry';
@@ -138,7 +138,7 @@ export class Call implements Running {
   private report(suffix: string, fields: object): void {
     const { scope, spec } = this;
     try {
-      scope.dispatcher.dispatch({ type: `${spec.name}_${suffix}`, id: this.id, args: spec.args, ...fields } as Action);
+      scope.dispatcher.dispatch({ type: `${spec.name}_${suffix}`, id: this.id, args: spec.args, ...fields } as Untyped);
     } catch (error) {
       reportTo(scope[INTERNAL].onError, error);
     }

@@ -1,4 +1,4 @@
-import type { Action, Untyped } from '../dispatch/actions';
+import type { Untyped } from '../dispatch/actions';
 import { fail, refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { type Scope, scopeOf } from '../scope/Scope';
@@ -86,7 +86,7 @@ export class ResourceCache<T, Id> {
       // A response already on its way may be from before the change, so that request is made again too.
       const wanted = ids.filter((each) => this.isOnScreen(each) || this.flights.has(each));
       try {
-        dispatcher.dispatch({ type: `${this.name}_INVALIDATE`, ids } as Action);
+        dispatcher.dispatch({ type: `${this.name}_INVALIDATE`, ids } as Untyped);
       } finally {
         for (const each of wanted) void this.request(each);
       }
@@ -221,7 +221,7 @@ export class ResourceCache<T, Id> {
     }
     if (!ids.length || this.core.isDestroyed) return;
     try {
-      this.scope.dispatch({ type: `${this.name}_EVICT`, ids } as Action);
+      this.scope.dispatch({ type: `${this.name}_EVICT`, ids } as Untyped);
     } catch (error) {
       reportTo(this.scope[INTERNAL].onError, error);
     }

@@ -60,7 +60,7 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
   /** How many entries are kept; 1,000 by default. The least recently used go first, never one in use. */
   declare static maxEntries?: number;
 
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<NoInfer<A>, ResourceStore<T, Id, A>>) {
+  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A, ResourceStore<T, Id, A>>) {
     const { displayName, name, maxAge = Infinity, maxEntries = 1000 } = new.target;
     const prefix = actionPrefix(dispatcher, displayName || name || 'ResourceStore');
     expectAtLeast(maxAge, 0, `${prefix}.maxAge`);

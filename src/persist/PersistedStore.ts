@@ -85,7 +85,7 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
   /** Told of each fault. Default: `console.error`. */
   declare static onError?: (error: PersistError) => void;
 
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<NoInfer<A>>) {
+  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A>) {
     const Class = new.target as typeof PersistedStore;
     // Checked first, so that a bad class leaves no store registered.
     toSettings(optionsOf(Class), `${Class.displayName || Class.name} (static persistKey)`);

@@ -62,7 +62,7 @@ export abstract class SnapshotStore<Data = Untyped, A = Action> extends Store<A>
 
   /** Given only handlers, it uses the singleton dispatcher. */
   constructor(handlers?: Handlers<A>);
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<NoInfer<A>>);
+  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A>);
   constructor(first?: Dispatcher<A> | Handlers<A>, handlers?: Handlers<A>) {
     const hasDispatcher = first instanceof Dispatcher || handlers !== undefined;
     super((hasDispatcher ? first : singleton) as Dispatcher<A>, hasDispatcher ? handlers : (first as Handlers<A>));

@@ -87,9 +87,9 @@ export class Hydration {
     this.serverCopy?.registry.cores.forEach(destroyStore);
   }
 
-  private readonly claim = (core: StoreCore): void => {
+  private readonly claim = (core: StoreCore, event: string): void => {
     const name = displayNameOf(core);
-    if (!name || !this.unclaimed.has(name) || !core.hasProtocol()) return;
+    if (event !== 'initialized' || !name || !this.unclaimed.has(name) || !core.hasProtocol()) return;
     const state = this.unclaimed.get(name);
     this.unclaimed.delete(name);
     this.give([[core, state]]);

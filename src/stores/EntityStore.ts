@@ -55,7 +55,7 @@ function eraseAll<T, Id>(store: EntityStore<T, Id, Untyped>): void {
  * }
  */
 export class EntityStore<T, Id = string, A = Action> extends Store<A> {
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<NoInfer<A>, EntityStore<T, Id, A>>) {
+  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A, EntityStore<T, Id, A>>) {
     super(dispatcher, handlers as Handlers<A>);
     const core = this[INTERNAL];
     core.marksAfterHandler = false;

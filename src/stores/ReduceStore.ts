@@ -81,7 +81,7 @@ function toHandlers(reducers: Untyped): Untyped {
  * }
  */
 export abstract class ReduceStore<State, A = Action> extends Store<A> {
-  constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, NoInfer<A>>) {
+  constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, A>) {
     super(dispatcher, toHandlers(reducers));
     if (this.dehydrate === ReduceStore.prototype.dehydrate) this[INTERNAL].defaults = () => this.getInitialState();
   }

@@ -64,7 +64,7 @@ export class Store<A = Action> extends EventEmitter {
   declare readonly [INTERNAL]: StoreCore;
 
   /** `handlers` is a map by action type, or one function that hears every action. */
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<NoInfer<A>> | ((action: NoInfer<A>) => unknown)) {
+  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A> | ((action: NoInfer<A>) => unknown)) {
     super();
     // Not enumerable, so that comparing or copying a store leaves the dispatcher out.
     Object.defineProperty(this, INTERNAL, { value: new StoreCore(this, routerOf(dispatcher), handlers) });

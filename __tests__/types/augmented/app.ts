@@ -1,0 +1,51 @@
+import {
+  createScope,
+  type Dispatcher,
+  dispatcher,
+  ReduceStore,
+  Store,
+  task,
+  type TaskActions,
+  useDispatch,
+} from 'millrace';
+import { exactly } from '../exactly';
+
+const search = task('SEARCH', async ({ env, dispatch }, text: string) => {
+  dispatch({ type: 'LOGOUT' });
+  return env.api.search(text);
+});
+
+declare module 'millrace' {
+  interface Actions extends TaskActions<typeof search> {
+    MESSAGE_CREATE: { text: string };
+    LOGOUT: object;
+  }
+  interface Env {
+    api: { search(text: string): Promise<number[]> };
+  }
+}
+
+dispatcher.dispatch({ type: 'MESSAGE_CREATE', text: 'hi' });
+// @ts-expect-error a field is missing
+dispatcher.dispatch({ type: 'MESSAGE_CREATE' });
+// @ts-expect-error there is no such type
+createScope().dispatch({ type: 'NOPE' });
+// @ts-expect-error there is no such type
+export const useNope = () => useDispatch()({ type: 'NOPE' });
+// @ts-expect-error env needs its api
+createScope({ env: {} });
+dispatcher.subscribe('MESSAGE_CREATE', ({ text }) => exactly<string>()(text));
+// @ts-expect-error there is no such type
+new Store(dispatcher, { NOPE() {} });
+
+export class Results extends ReduceStore<number[]> {
+  constructor(own: Dispatcher) {
+    super(own, {
+      [search.start]: (state, { args }) => (exactly<[text: string]>()(args), state),
+      [search.success]: (_state, { result }) => (exactly<number[]>()(result), result),
+    });
+  }
+  getInitialState() {
+    return [];
+  }
+}
