@@ -1,0 +1,84 @@
+// npm run bench [-- <case>…] [-- --write]. With --write, it puts the figures into docs/performance.md.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { buildSync } from 'esbuild';
+import { format, resolveConfig } from 'prettier';
+import { launchChromium } from '../scripts/chromium.js';
+import { cases } from './cases.js';
+import { toChart, toMarkdown } from './report.js';
+
+const here = import.meta.dirname;
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { write: { type: 'boolean' }, rounds: { type: 'string', default: '5' } },
+});
+const chosen = cases.filter(({ name }) => !positionals.length || positionals.includes(name));
+if (chosen.length < positionals.length || (values.write && positionals.length)) {
+  throw new Error(`The cases are ${cases.map(({ name }) => name).join(', ')}, and --write needs them all.`);
+}
+
+// The workers import the checkout by its name, as an app would.
+if (!existsSync(`${here}/node_modules/millrace`))
+  symlinkSync(`${here}/..`, `${here}/node_modules/millrace`, 'junction');
+
+const inNode = (...args) =>
+  Number(
+    execFileSync(process.execPath, [`${here}/node/worker.js`, ...args], {
+      env: { ...process.env, NODE_ENV: 'production' },
+    }),
+  );
+
+let script, chromiumVersion;
+async function inChromium(work, library, size) {
+  script ??= buildSync({
+    entryPoints: [`${here}/browser/page.jsx`],
+    bundle: true,
+    minify: true,
+    jsx: 'automatic',
+    write: false,
+  }).outputFiles[0].text;
+  const browser = await launchChromium();
+  try {
+    chromiumVersion = browser.version();
+    const page = await browser.newPage();
+    await page.setContent('<div id="root"></div>');
+    await page.addScriptTag({ content: script });
+    // The browser's own start-up takes both cores for a moment.
+    await page.waitForTimeout(1000);
+    return await page.evaluate(([name, ...args]) => window.work[name](...args), [work, library, size]);
+  } finally {
+    await browser.close();
+  }
+}
+
+const results = [];
+for (const benchmark of chosen) {
+  const figures = new Map(benchmark.contenders.map(([label]) => [label, []]));
+  // In turns, so that a slow spell of the machine falls on all alike.
+  for (let round = 0; round < Number(values.rounds); round++) {
+    for (const [label, ...job] of benchmark.contenders)
+      figures.get(label).push(await (benchmark.inBrowser ? inChromium : inNode)(...job));
+  }
+  for (const samples of figures.values()) samples.sort((a, b) => a - b);
+  results.push([benchmark, figures]);
+  console.log(`${toMarkdown(benchmark, figures)}\n`);
+}
+
+if (values.write) {
+  const require = createRequire(import.meta.url);
+  const peers = Object.entries(require('./package.json').dependencies).map((pair) => pair.join(' '));
+  const setUp =
+    `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with Node ${process.versions.node}, Chromium ${chromiumVersion}, ` +
+    `React ${require('react').version}, flux ${require('flux/package.json').version}, ${peers.join(', ')}.`;
+  const file = `${here}/../docs/performance.md`;
+  const body = [setUp, ...results.map((result) => toMarkdown(...result))].join('\n\n');
+  const page = readFileSync(file, 'utf8').replace(
+    /(<!-- figures -->)[^]*(<!-- end of figures -->)/,
+    (_all, start, end) => `${start}\n\n${body}\n\n${end}`,
+  );
+  writeFileSync(file, await format(page, { ...(await resolveConfig(file)), filepath: file }));
+  writeFileSync(`${here}/../docs/performance.svg`, toChart(results.filter(([{ isCharted }]) => isCharted)));
+}

@@ -1,0 +1,191 @@
+import {
+  derive,
+  deriveFamily,
+  type Dispatcher,
+  EntityStore,
+  PersistedStore,
+  ReduceStore,
+  ResourceStore,
+  type TaskContext,
+} from 'millrace';
+import { loadChannel, loadSession, search, send } from './actions';
+import type { Channel, Message, Page, Profile, User } from './model';
+
+interface Session {
+  userId: string;
+  channelId: string;
+  /** Whose profile is shown. */
+  profileId: string;
+  isOnline: boolean;
+  /** The socket has to tell of messages after this time. */
+  heardUpTo: number;
+  problem?: string;
+}
+
+const reason = (error: unknown) => (error as Error).message;
+
+export class SessionStore extends ReduceStore<Session> {
+  static displayName = 'SessionStore';
+
+  constructor(dispatcher: Dispatcher) {
+    super(dispatcher, {
+      [loadSession.success]: (session, { result: { me, now } }) => ({
+        ...session,
+        userId: me.id,
+        profileId: me.id,
+        heardUpTo: now,
+      }),
+      [loadChannel.failure]: (session, { error }) => ({ ...session, problem: `Not loaded: ${reason(error)}` }),
+      [send.start]: (session) => ({ ...session, problem: undefined }),
+      [send.failure]: (session, { error }) => ({ ...session, problem: `Not sent: ${reason(error)}` }),
+      CHANNEL_SELECT: (session, { channelId }) => ({ ...session, channelId, problem: undefined }),
+      PROFILE_SELECT: (session, { userId }) => ({ ...session, profileId: userId }),
+      SOCKET_STATUS: (session, { isOnline }) => ({ ...session, isOnline }),
+      SOCKET_MESSAGES: (session, { page }) => ({
+        ...session,
+        heardUpTo: Math.max(session.heardUpTo, ...page.messages.map(({ at }) => at)),
+      }),
+    });
+  }
+
+  getInitialState(): Session {
+    return { userId: '', channelId: '', profileId: '', isOnline: false, heardUpTo: 0 };
+  }
+}
+
+export class ChannelStore extends EntityStore<Channel & { isLoaded?: boolean }> {
+  static displayName = 'ChannelStore';
+
+  constructor(dispatcher: Dispatcher) {
+    super(dispatcher, {
+      [loadSession.success]: ({ result }) => result.channels.forEach((channel) => this.set(channel.id, channel)),
+      [loadChannel.success]: ({ args: [id] }) => this.merge(id, { isLoaded: true }),
+    });
+  }
+}
+
+/** Handlers for all the actions that bring a page of messages. Each store takes its own part. */
+function onPages(take: (page: Page) => void) {
+  const onResult = ({ result }: { result: Page }) => take(result);
+  return {
+    [loadChannel.success]: onResult,
+    [search.success]: onResult,
+    [send.success]: onResult,
+    SOCKET_MESSAGES: ({ page }: { page: Page }) => take(page),
+  };
+}
+
+export class UserStore extends EntityStore<User> {
+  static displayName = 'UserStore';
+
+  constructor(dispatcher: Dispatcher) {
+    super(dispatcher, {
+      ...onPages(({ users }) => users.forEach((user) => this.set(user.id, user))),
+      [loadSession.success]: ({ result: { me } }) => this.set(me.id, me),
+    });
+  }
+}
+
+export class MessageStore extends EntityStore<Message> {
+  static displayName = 'MessageStore';
+
+  constructor(dispatcher: Dispatcher) {
+    // If the socket has confirmed it, only the response was lost.
+    const withdraw = ({ args: [{ id }] }: { args: [Message] }) => this.get(id)?.isPending && this.delete(id);
+    super(dispatcher, {
+      ...onPages(({ messages }) => messages.forEach((message) => this.set(message.id, message))),
+      [send.start]: ({ args: [message] }) => this.set(message.id, { ...message, isPending: true }),
+      [send.failure]: withdraw,
+      [send.cancel]: withdraw,
+    });
+  }
+
+  initialize() {
+    this.waitFor(UserStore);
+  }
+}
+
+export const messageIdsIn = deriveFamily((channelId: string) =>
+  derive([MessageStore], (messages) =>
+    messages
+      .all()
+      .filter((message) => message.channelId === channelId)
+      .sort((a, b) => Number(!!a.isPending) - Number(!!b.isPending) || a.at - b.at)
+      .map((message) => message.id),
+  ),
+);
+
+interface Search {
+  text: string;
+  ids: string[];
+  status: 'searching' | 'done' | 'failed';
+}
+
+export class SearchStore extends ReduceStore<Search> {
+  static displayName = 'SearchStore';
+
+  constructor(dispatcher: Dispatcher) {
+    super(dispatcher, {
+      [search.start]: (state, { args: [text] }) => ({ ...state, text, status: 'searching' }),
+      [search.success]: (state, { result }) => ({ ...state, ids: result.messages.map(({ id }) => id), status: 'done' }),
+      [search.failure]: (state) => ({ ...state, ids: [], status: 'failed' }),
+    });
+  }
+
+  getInitialState(): Search {
+    return { text: '', ids: [], status: 'done' };
+  }
+}
+
+/** Users of one browser have drafts of their own. */
+export const draftKey = (userId: string, channelId: string) => `${userId}/${channelId}`;
+
+export class DraftStore extends PersistedStore<Map<string, string>> {
+  static displayName = 'DraftStore';
+  static persistKey = 'chat-drafts';
+  static validate = (saved: unknown) => saved instanceof Map;
+  #drafts = new Map<string, string>();
+
+  constructor(dispatcher: Dispatcher) {
+    super(dispatcher, {
+      DRAFT_CHANGE: ({ key, text }) => this.#write(key, text),
+      [send.start]: ({ args: [{ authorId, channelId }] }) => this.#write(draftKey(authorId, channelId), ''),
+      // What was refused goes back in the box, before anything typed since.
+      [send.failure]: ({ args: [{ id, authorId, channelId, text }] }) => {
+        if (this.getStore(MessageStore).has(id)) return false;
+        const key = draftKey(authorId, channelId);
+        this.#write(key, `${text} ${this.get(key)}`.trim());
+      },
+    });
+  }
+
+  initialize(saved = new Map<string, string>()) {
+    this.#drafts = saved;
+    this.waitFor(MessageStore);
+  }
+
+  getState() {
+    return this.#drafts;
+  }
+
+  get(key: string) {
+    return this.#drafts.get(key) ?? '';
+  }
+
+  #write(key: string, text: string) {
+    if (text) this.#drafts.set(key, text);
+    else this.#drafts.delete(key);
+    this.emitChange(key);
+  }
+}
+
+export class ProfileStore extends ResourceStore<Profile> {
+  static displayName = 'ProfileStore';
+  static maxAge = 60_000;
+
+  load(userId: string, { env, signal }: TaskContext) {
+    return env.api.profile(userId, signal);
+  }
+}
+
+export const stores = [SessionStore, ChannelStore, UserStore, MessageStore, SearchStore, DraftStore, ProfileStore];
