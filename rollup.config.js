@@ -4,24 +4,39 @@ import esbuild from 'rollup-plugin-esbuild';
 
 export const entries = ['index', 'core', 'utils', 'devtools'];
 
-/** Rollup drops directives, and server components need this one to stay on each hook module. */
-const keepUseClient = ({ facadeModuleId }) =>
-  facadeModuleId?.endsWith('.ts') && readFileSync(facadeModuleId, 'utf8').startsWith("'use client'")
-    ? "'use client';"
-    : '';
+const isClient = (id) => id.endsWith('.ts') && readFileSync(id, 'utf8').startsWith("'use client'");
 
-/** One file for each module, so that a bundler can leave out whatever an app doesn't import. */
-const output = (format) => ({
-  format,
-  dir: `dist/${format}`,
-  preserveModules: true,
-  preserveModulesRoot: 'src',
-  entryFileNames: ({ name }) => `${name.replace(/.*node_modules/, 'vendor')}.js`,
-  banner: keepUseClient,
+const shared = {
+  // Rollup drops directives, and server components need this one to stay on the hooks.
+  banner: ({ moduleIds }) => (moduleIds.some(isClient) ? "'use client';" : ''),
   exports: 'named',
   esModule: true,
   generatedCode: { constBindings: true },
-});
+};
+
+/** One file for each module, so that a bundler can leave out whatever an app doesn't import. */
+const esm = {
+  ...shared,
+  format: 'esm',
+  dir: 'dist/esm',
+  preserveModules: true,
+  preserveModulesRoot: 'src',
+  entryFileNames: ({ name }) => `${name.replace(/.*node_modules/, 'vendor')}.js`,
+};
+
+/** Few files: they load faster, and the dispatch path keeps its counters in variables, not in `exports`. */
+const cjs = {
+  ...shared,
+  format: 'cjs',
+  dir: 'dist/cjs',
+  chunkFileNames: '[name].js',
+  hoistTransitiveImports: false,
+  minifyInternalExports: false,
+  manualChunks(id) {
+    if (isClient(id)) return 'client';
+    if (!/src[\\/](compat[\\/]|devtools[\\/]|\w+\.ts$)/.test(id)) return 'shared';
+  },
+};
 
 export default {
   input: entries.map((entry) => `src/${entry}.ts`),
@@ -33,7 +48,7 @@ export default {
     esbuild({ target: 'es2018', include: /\.[jt]s$/, exclude: [], sourceMap: false }),
   ],
   treeshake: { moduleSideEffects: false },
-  output: [output('esm'), output('cjs')],
+  output: [esm, cjs],
   onwarn(warning) {
     if (warning.code !== 'MODULE_LEVEL_DIRECTIVE') throw new Error(warning.message);
   },

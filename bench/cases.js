@@ -36,6 +36,7 @@ export const cases = [
       10_000,
       'millrace',
       'useState',
+      'useSyncExternalStore',
       'jotai',
       'MobX',
       'millrace, whole store',

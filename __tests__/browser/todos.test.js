@@ -132,7 +132,7 @@ test("under Vite's dev server, editing a store's file keeps its state, and each 
     .catch(() => {});
   const logged = page.waitForEvent('console', (line) => line.text().includes('TODO_TOGGLE'));
   await page.getByLabel('Kept').check();
-  assert.equal((await logged).text().match(/TodoStore/g).length, 1);
+  assert.equal((await logged).text().match(/TodoStore.*: changed/g).length, 1);
   assert.deepEqual(
     [await page.evaluate(() => window.isSamePage), await page.getByLabel('New todo').inputValue()],
     [true, 'unsaved draft'],

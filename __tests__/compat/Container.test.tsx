@@ -73,7 +73,7 @@ test('under StrictMode it warns of nothing, and stops on unmounting', () => {
 test('a render that never mounts leaves no subscription', () => {
   const [internals] = Object.getOwnPropertySymbols(a).map((key) => a[key]);
   const App = Container.create(define());
-  expect([renderToString(<App />), internals.whole.members.size]).toEqual(['0', 0]);
+  expect([renderToString(<App />), internals.channels]).toEqual(['0', undefined]);
 });
 
 test.each(['its componentDidMount', 'a componentDidMount field', "a child's effect"])(

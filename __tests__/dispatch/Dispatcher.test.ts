@@ -65,10 +65,12 @@ describe('register and dispatch', () => {
   test("registering or removing a callback doesn't visit the stores' index", () => {
     for (let i = 0; i < 50; i++) new Store(d, { [`T${i}`]() {} });
     const [router] = Object.getOwnPropertySymbols(d).map((key) => d[key]);
-    const list = router.byType.get('T1').list();
+    for (const receiver of router.receivers.values())
+      Object.defineProperty(receiver, 'handlers', { get: note('read') });
     d.unregister(d.register(() => {}));
     new Store(d, { T2() {} }).destroy();
-    expect(router.byType.get('T1').list()).toBe(list);
+    d.dispatch({ type: 'T1' });
+    expect(log).toEqual([]);
   });
 
   test('subclasses and Object.assign may use any ordinary name', () => {
@@ -342,6 +344,11 @@ describe('errors', () => {
     d.subscribe('FORK', note('works'));
     d.dispatch({ type: 'FORK' });
     expect(log).toEqual(['works']);
+  });
+
+  test('a loop that multiplies through transactions ends too', () => {
+    d.subscribe('FORK', () => d.transaction(() => Array.from({ length: 50 }, () => d.dispatch({ type: 'FORK' }))));
+    expectError(() => d.dispatch({ type: 'FORK' }), 'ENDLESS_LOOP', /FORK/);
   });
 
   test('a long chain that ends is no loop', () => {

@@ -101,7 +101,7 @@ test('statesWillNeverBeEqual renders state that is mutated in place', () => {
 test('an inline sources array does not resubscribe, and a changed one does', () => {
   const rows = new Rows(d);
   const [internals] = Object.getOwnPropertySymbols(rows).map((key) => rows[key]);
-  const [listen, unlisten] = ['listen', 'unlisten'].map((method) => jest.spyOn(internals, method));
+  const [listen, unlisten] = ['open', 'unlisten'].map((method) => jest.spyOn(internals, method));
   const { values, rerender, unmount } = track(({ id }) => useStateFromStores([rows.key(id)], () => rows.get(id)), {
     id: 'a',
   });

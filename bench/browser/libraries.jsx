@@ -1,20 +1,20 @@
 // Each gives a row component that shows one number, and a way to add 1 to a row.
 import { atom, getDefaultStore, useAtomValue } from 'jotai';
-import { Dispatcher, EntityStore, useStateFromStores } from 'millrace';
+import { Dispatcher, EntityStore, ReduceStore, useStateFromStores } from 'millrace';
 import { observable, runInAction } from 'mobx';
 import { observer } from 'mobx-react-lite';
-import { memo, useState } from 'react';
+import { memo, useState, useSyncExternalStore } from 'react';
 import { Provider, useSelector } from 'react-redux';
 import { legacy_createStore as createStore } from 'redux';
 import { create } from 'zustand';
 
-const millrace = (sourceOf) => (ids) => {
+const millrace = (ids) => {
   const dispatcher = new Dispatcher();
   const rows = new EntityStore(dispatcher, { ADD: ({ id }) => rows.set(id, { n: rows.get(id).n + 1 }) });
   for (const id of ids) rows.set(id, { n: 0 });
   return {
     Row: memo(function Row({ id }) {
-      return <i>{useStateFromStores([sourceOf(rows, id)], (store) => store.get(id), [id]).n}</i>;
+      return <i>{useStateFromStores([rows.key(id)], (store) => store.get(id), [id]).n}</i>;
     }),
     add: (id) => dispatcher.dispatch({ type: 'ADD', id }),
   };
@@ -23,8 +23,40 @@ const millrace = (sourceOf) => (ids) => {
 const added = (rows, id) => rows.with(id, { n: rows[id].n + 1 });
 
 export const libraries = {
-  millrace: millrace((rows, id) => rows.key(id)),
-  'millrace, whole store': millrace((rows) => rows),
+  millrace,
+  'millrace, whole store'(ids) {
+    class Rows extends ReduceStore {
+      getInitialState() {
+        return ids.map(() => ({ n: 0 }));
+      }
+    }
+    const dispatcher = new Dispatcher();
+    const rows = new Rows(dispatcher, { ADD: (state, { id }) => added(state, id) });
+    return {
+      Row: memo(function Row({ id }) {
+        return <i>{useStateFromStores([rows], (store) => store.getState()[id], [id]).n}</i>;
+      }),
+      add: (id) => dispatcher.dispatch({ type: 'ADD', id }),
+    };
+  },
+
+  /** The least that any library on this hook can cost. */
+  useSyncExternalStore(ids) {
+    const cells = ids.map(() => {
+      const cell = {
+        row: { n: 0 },
+        get: () => cell.row,
+        subscribe: (onChange) => ((cell.onChange = onChange), () => {}),
+      };
+      return cell;
+    });
+    return {
+      Row: memo(function Row({ id }) {
+        return <i>{useSyncExternalStore(cells[id].subscribe, cells[id].get).n}</i>;
+      }),
+      add: (id) => ((cells[id].row = { n: cells[id].row.n + 1 }), cells[id].onChange()),
+    };
+  },
 
   useState() {
     const setters = [];

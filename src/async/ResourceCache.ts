@@ -187,7 +187,7 @@ export class ResourceCache<T, Id> {
   }
 
   private isOnScreen(id: Id): boolean {
-    return !!this.core.keys?.byKey.has(id);
+    return !!this.core.channels?.has(id);
   }
 
   /** Starts a request. Those who wait for an older one get this one's outcome. */

@@ -12,11 +12,10 @@ const due = /* @__PURE__ */ new Set<Follower>();
  */
 const updateAll = {
   cause: Infinity,
-  drop: () => due.clear(),
-  run() {
+  run(isDropped?: boolean) {
     const followers = [...due].sort((a, b) => a.order - b.order);
     due.clear();
-    for (const follower of followers) attempt(() => follower.update());
+    if (!isDropped) for (const follower of followers) attempt(() => follower.update());
   },
 };
 

@@ -64,7 +64,7 @@ export class Store<Payload = Untyped> extends Base<Payload> {
   hasChanged(): boolean {
     const core = this[INTERNAL];
     if (!core.router.startedAt && !flushing) notDispatching(core, 'hasChanged');
-    return core.hasChanged() || (core.receiver.waiting && this.__changed);
+    return core.hasChanged() || (core.receiver.isRunning && this.__changed);
   }
 
   /** Marks the store changed. Call it during a dispatch. */

@@ -23,7 +23,7 @@ export class MonitorState {
     const state = {};
     const refs: string[] = [];
     storesByName(this.router).forEach((core, name) => {
-      const { version } = core.whole;
+      const { version } = core;
       let known = this.encoded.get(core);
       if (known?.version !== version) {
         const used: string[] = [];

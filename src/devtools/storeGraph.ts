@@ -1,4 +1,4 @@
-import type { Receiver } from '../dispatch/Router';
+import { EVERY_ACTION, type Receiver } from '../dispatch/Router';
 import type { Sync } from '../stores/sync';
 import { initializeStores, routerOfTarget, storesByName, type Target } from './target';
 
@@ -13,13 +13,12 @@ export function storeGraph(target: Target): string {
   const names = new Map([...stores].map(([name, core]) => [core.receiver, name]));
   const ids = new Map<Receiver, string>([...router.receivers.values()].map((receiver, i) => [receiver, `s${i}`]));
   const actionIds = new Map<unknown, string>();
-  const everyAction = Symbol();
   const nodes: string[] = [];
   const edges: string[] = [];
 
   ids.forEach((id, receiver) => {
     nodes.push(`${id}[${label(names.get(receiver) ?? receiver.name())}]`);
-    for (const type of typeof receiver.handlers === 'function' ? [everyAction] : receiver.handlers.keys()) {
+    for (const type of receiver.handlers.keys()) {
       if (!actionIds.has(type)) actionIds.set(type, `a${actionIds.size}`);
       edges.push(`${actionIds.get(type)} --> ${id}`);
     }
@@ -32,7 +31,7 @@ export function storeGraph(target: Target): string {
     }
   }
   actionIds.forEach((id, type) =>
-    nodes.push(`${id}([${label(type === everyAction ? 'every action' : String(type))}])`),
+    nodes.push(`${id}([${label(type === EVERY_ACTION ? 'every action' : String(type))}])`),
   );
   return ['flowchart LR', ...nodes, ...edges].join('\n  ');
 }

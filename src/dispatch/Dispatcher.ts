@@ -3,7 +3,7 @@ import { expectFunction, fail, refuse } from './errors';
 import { INTERNAL, RESOLVE } from './internal';
 import { enqueue, waits } from './queue';
 import { addTo, removeFrom } from './Roster';
-import { Router } from './Router';
+import { createRouter, EVERY_ACTION, type Router } from './Router';
 import { transaction } from './transaction';
 
 /**
@@ -17,13 +17,13 @@ export class Dispatcher<A = Action> {
   declare readonly [INTERNAL]: Router;
 
   constructor() {
-    this[INTERNAL] = new Router(this);
+    this[INTERNAL] = createRouter(this);
   }
 
   /** Has `callback` hear every payload, from the next one on. Returns its token. */
   register(callback: (payload: A) => void): string {
     expectFunction(callback, 'A callback');
-    return this[INTERNAL].add(callback).token;
+    return this[INTERNAL].add(new Map([[EVERY_ACTION, callback]]), () => callback.name).token;
   }
 
   /** Removes a callback. In the middle of a dispatch, it is not called if its turn is yet to come. */
@@ -57,13 +57,13 @@ export class Dispatcher<A = Action> {
   subscribe<T extends ActionType<A>>(type: T, callback: (action: ActionOf<T, A>) => void): () => void {
     if (type === undefined) refuse('An action type', 'a string', type);
     expectFunction(callback, 'A subscriber');
-    addTo(this[INTERNAL].subscribers, routeKey(type), callback, { callback, removed: false });
+    addTo(this[INTERNAL].hooks, routeKey({ type }), callback, { callback });
     return () => this.unsubscribe(type, callback);
   }
 
   /** Removes a subscriber. It is not called again, even for an action already dispatched. */
   unsubscribe<T extends ActionType<A>>(type: T, callback: (action: ActionOf<T, A>) => void): void {
-    removeFrom(this[INTERNAL].subscribers, routeKey(type), callback);
+    removeFrom(this[INTERNAL].hooks, routeKey({ type }), callback);
   }
 
   /** Runs `callback` now or, from a handler, as soon as the current dispatch ends. */
@@ -71,15 +71,15 @@ export class Dispatcher<A = Action> {
     const router = this[INTERNAL];
     expectFunction(callback, 'A callback');
     if (!router.startedAt) callback();
-    else if (!router.replaying) enqueue(waits, { run: () => callback() });
+    else if (!router.replaying) enqueue(waits, { run: (isDropped) => isDropped || callback() });
   }
 
   /** Shows `callback` each action before any handler. A truthy result drops the action. Returns the way to stop. */
   addInterceptor(callback: (action: A) => unknown): () => void {
-    const { interceptors } = this[INTERNAL];
+    const { hooks } = this[INTERNAL];
     expectFunction(callback, 'An interceptor');
-    interceptors.add(callback, { callback, removed: false });
-    return () => void interceptors.remove(callback);
+    addTo(hooks, EVERY_ACTION, callback, { callback });
+    return () => removeFrom(hooks, EVERY_ACTION, callback);
   }
 
   /**

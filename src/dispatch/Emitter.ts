@@ -30,14 +30,14 @@ function takeDue(jobs: Job[]): Job[] {
   return due;
 }
 
-function gate(jobs: Job[]): void {
+function gate(jobs: Job[], round?: number): void {
   const due = takeDue(jobs);
-  if (!paused && !wrapper) setGate(undefined);
-  if (!wrapper || !due.length) return runJobs(due);
+  if (!paused && !wrapper) setGate();
+  if (!wrapper || !due.length) return runJobs(due, round);
   const firstError = errors.length;
-  attempt(() => wrapper!(() => batch(() => runJobs(due.splice(0)))));
+  attempt(() => wrapper!(() => batch(() => runJobs(due.splice(0), round))));
   // A wrapper that threw must not cost the listeners their turn.
-  if (errors.length > firstError) runJobs(due.splice(0));
+  if (errors.length > firstError) runJobs(due.splice(0), round);
 }
 
 /** Controls when change listeners run. By default that is before `dispatch` returns. */

@@ -1,51 +1,36 @@
 export interface Member {
-  removed: boolean;
+  removed?: boolean;
 }
 
 /**
  * Callbacks in the order they were added, with O(1) add and remove.
  *
- * `list()` is a snapshot: a member added later is not in it, and one removed later is flagged.
+ * `listOf` is a snapshot: a member added later is not in it, and one removed later is flagged.
  */
-export class Roster<Key, Value extends Member> {
-  readonly members = new Map<Key, Value>();
-  private snapshot: Value[] | undefined = undefined;
+export type Roster<Value> = Map<unknown, Value> & { snapshot?: Value[] };
 
-  add(key: Key, member: Value): void {
-    if (this.members.has(key)) return;
-    this.members.set(key, member);
-    this.snapshot = undefined;
-  }
+/** Rosters by action type, or by a store's key. One with no member has no entry. */
+export type Index<Value> = Map<unknown, Roster<Value>>;
 
-  /** Returns whether the roster is now empty. */
-  remove(key: Key): boolean {
-    const member = this.members.get(key);
-    if (member) {
-      member.removed = true;
-      this.members.delete(key);
-      this.snapshot = undefined;
-    }
-    return !this.members.size;
-  }
-
-  list(): Value[] {
-    return this.snapshot || (this.snapshot = [...this.members.values()]);
-  }
+export function addTo<Value extends Member>(index: Index<Value>, type: unknown, key: unknown, member: Value): void {
+  const roster: Roster<Value> = index.get(type) || new Map();
+  if (!roster.has(key)) index.set(type, roster.set(key, member));
+  roster.snapshot = undefined;
 }
 
-/** Rosters by action type. A type with no member has no entry. */
-export type Index<Key, Value extends Member> = Map<unknown, Roster<Key, Value>>;
-
-export function addTo<Key, Value extends Member>(
-  index: Index<Key, Value>,
-  type: unknown,
-  key: Key,
-  member: Value,
-): void {
-  if (!index.has(type)) index.set(type, new Roster());
-  index.get(type)!.add(key, member);
+/** Returns whether the roster is now empty. */
+export function remove(roster: Roster<Member>, key: unknown): boolean {
+  if (roster.has(key)) roster.get(key)!.removed = true;
+  roster.snapshot = undefined;
+  roster.delete(key);
+  return !roster.size;
 }
 
-export function removeFrom<Key, Value extends Member>(index: Index<Key, Value>, type: unknown, key: Key): void {
-  if (index.get(type)?.remove(key)) index.delete(type);
+export function removeFrom(index: Index<Member>, type: unknown, key: unknown): void {
+  if (index.has(type) && remove(index.get(type)!, key)) index.delete(type);
 }
+
+const NONE: never[] = [];
+
+export const listOf = <Value>(roster: Roster<Value> | undefined): Value[] =>
+  roster ? (roster.snapshot ||= [...roster.values()]) : NONE;

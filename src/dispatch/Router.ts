@@ -5,37 +5,41 @@ import { RESOLVE } from './internal';
 import {
   actionStart,
   attempt,
-  beginAction,
   effects,
-  endAction,
   enqueue,
+  enterAction,
   errors,
   finish,
+  leaveAction,
   runSyncs,
   suspects,
   syncs,
 } from './queue';
-import { addTo, type Index, type Member, removeFrom, Roster } from './Roster';
+import { addTo, type Index, listOf, type Member, removeFrom } from './Roster';
 
 export type Callback = (action: Untyped) => unknown;
 
-export interface Hook extends Member {
-  callback: Callback;
-}
+/** The key, among action types, of what hears them all: plain callbacks, and interceptors. */
+export const EVERY_ACTION = {};
 
 /** A registered callback or store. */
 export interface Receiver extends Member {
   order: number;
   token: string;
   name(): string;
-  /** Its handlers by type, or one callback for every action. */
-  handlers: Map<unknown, Callback> | Callback;
+  /** By action type, or one for `EVERY_ACTION`. */
+  handlers: Map<unknown, Callback>;
   /** The receivers that always run before it. */
-  after: Set<Receiver> | undefined;
+  after?: Set<Receiver>;
   /** The start time of the last action that reached it. */
   reachedAt: number;
-  waiting: boolean;
-  failure: [error: unknown] | undefined;
+  isRunning: boolean;
+  /** What stopped it in that action. */
+  failure?: [error: unknown] | false;
+}
+
+interface Hook extends Member {
+  callback: Callback;
 }
 
 interface Route extends Hook {
@@ -45,174 +49,176 @@ interface Route extends Hook {
 /** The observation point. It must call `step`, which is a whole action or, with `receiver`, one handler. */
 export type Observer = (step: () => void, action: unknown, receiver?: Receiver) => void;
 
-const NONE: never[] = [];
-
-export const handlerOf = ({ handlers }: Receiver, action: Untyped): Callback | undefined =>
-  typeof handlers === 'function' ? handlers : handlers.get(routeKey(action?.type));
-
 /** A dispatcher's internals: who hears which action, and in what order. */
-export class Router {
-  readonly receivers = new Map<string, Receiver>();
-  readonly subscribers: Index<Callback, Hook> = new Map();
-  readonly interceptors = new Roster<Callback, Hook>();
+export interface Router {
+  readonly dispatcher: Dispatcher<Untyped>;
+  readonly receivers: Map<string, Receiver>;
+  /** Subscribers by action type, and interceptors under `EVERY_ACTION`. */
+  readonly hooks: Index<Hook>;
   /** The receivers now running, outermost first. */
-  readonly stack: Receiver[] = [];
+  readonly stack: Receiver[];
   /** Work that must precede the next action: stores that are yet to initialize. */
-  readonly setUp: (() => void)[] = [];
+  readonly setUp: (() => void)[];
   /** When the current action began, or 0 outside a dispatch. */
-  startedAt = 0;
+  startedAt: number;
   /** While history is replayed, handlers run and nothing that has side effects does. */
-  replaying = false;
-  observer: Observer | undefined = undefined;
+  replaying?: boolean;
+  observer?: Observer;
   /** The stores of this dispatcher; see stores/registry.ts. */
-  registry: unknown = undefined;
+  registry?: unknown;
 
-  private readonly byType: Index<Receiver, Route> = new Map();
-  private readonly everyAction = new Roster<Receiver, Route>();
-  private count = 0;
-  private action: Untyped = undefined;
-  /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
-  private relayed: Receiver['failure'] = undefined;
-
-  constructor(readonly dispatcher: Dispatcher<Untyped>) {}
-
-  add(handlers: Receiver['handlers'], name?: () => string): Receiver {
-    const token = `ID_${++this.count}`;
-    const receiver: Receiver = {
-      order: this.count,
-      token,
-      name: name || (() => (handlers as Callback).name || token),
-      handlers,
-      after: undefined,
-      reachedAt: 0,
-      waiting: false,
-      failure: undefined,
-      removed: false,
-    };
-    const route = (callback: Callback): Route => ({ receiver, callback, removed: false });
-    this.receivers.set(token, receiver);
-    if (typeof handlers === 'function') this.everyAction.add(receiver, route(handlers));
-    else handlers.forEach((handler, type) => addTo(this.byType, type, receiver, route(handler)));
-    return receiver;
-  }
-
-  remove(receiver: Receiver): void {
-    const { handlers } = receiver;
-    receiver.removed = true;
-    this.receivers.delete(receiver.token);
-    if (typeof handlers === 'function') this.everyAction.remove(receiver);
-    else handlers.forEach((_, type) => removeFrom(this.byType, type, receiver));
-  }
-
+  add(handlers: Receiver['handlers'], name: () => string): Receiver;
+  remove(receiver: Receiver): void;
   /** The receiver for a token, a store or a store class. */
-  find(target: Untyped, method: string): Receiver {
-    const isToken = typeof target === 'string';
-    const receiver: Receiver | undefined = isToken
-      ? this.receivers.get(target)
-      : target?.[RESOLVE]?.(this).feed.receiver;
-    if (!isToken && !receiver) refuse(`Each argument of ${method}`, 'a store or a token', target);
-    if (!receiver || (!isToken && this.receivers.get(receiver.token) !== receiver)) {
-      fail(
-        'UNKNOWN_TOKEN',
-        `${method}: \`${receiver ? receiver.name() : target}\` does not map to a registered callback. It was removed, or belongs to another dispatcher.`,
-      );
-    }
-    return receiver;
-  }
-
-  dispatch(action: Untyped): void {
-    if (this.startedAt) {
-      const culprit = this.stack[this.stack.length - 1]?.name() ?? 'a callback';
-      fail(
-        'NESTED_DISPATCH',
-        `Cannot dispatch in the middle of a dispatch: ${culprit} sent ${actionName(action)} during ${actionName(this.action)}. Use dispatcher.wait().`,
-      );
-    }
-    const firstError = errors.length;
-    const type = routeKey(action?.type);
-    if (this.setUp.length) this.setUp.splice(0).forEach(attempt);
-    suspects?.add(actionName(action));
-
-    // Taken before any user code runs, so that what it adds starts with the next action.
-    const typed = this.byType.get(type)?.list() ?? NONE;
-    const untyped = this.everyAction.list();
-    const subscribers = this.replaying ? undefined : this.subscribers.get(type)?.list();
-
-    const outer = beginAction();
-    this.startedAt = actionStart;
-    this.action = action;
-    if (this.replaying || !this.intercept(action)) {
-      if (this.observer) this.observe(this.deliver.bind(this, typed, untyped));
-      else this.deliver(typed, untyped);
-      if (subscribers) for (const hook of subscribers) queueSubscriber(hook, action);
-    }
-    this.startedAt = 0;
-    this.action = this.relayed = undefined;
-    endAction(outer);
-    finish(firstError);
-  }
-
+  find(target: unknown, method: string): Receiver;
   /** Runs `receiver` now, if this action has not reached it. Throws if it failed, to stop the waiter. */
-  waitFor(receiver: Receiver): void {
-    const { stack } = this;
-    if (receiver.waiting) {
-      const path = [...stack.slice(stack.indexOf(receiver)), receiver].map((step) => step.name());
-      fail(
-        'CIRCULAR_WAIT',
-        `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(this.action)}: ${path.join(' → ')}. Remove one waitFor.`,
-      );
-    }
-    this.run(receiver, handlerOf(receiver, this.action));
-    if (receiver.failure && receiver.reachedAt === this.startedAt) throw (this.relayed = receiver.failure)[0];
-  }
+  waitFor(receiver: Receiver): void;
+  dispatch(action: unknown): void;
+}
 
-  private intercept(action: unknown): boolean {
-    for (const { callback, removed } of this.interceptors.list()) {
-      try {
-        if (!removed && callback(action)) return true;
-      } catch (error) {
-        errors.push(error);
+export const handlerOf = ({ handlers }: Receiver, type: unknown) => handlers.get(EVERY_ACTION) || handlers.get(type);
+
+export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
+  const receivers = new Map<string, Receiver>();
+  const routes: Index<Route> = new Map();
+  const hooks: Index<Hook> = new Map();
+  const stack: Receiver[] = [];
+  const setUp: (() => void)[] = [];
+  let count = 0;
+  let action: unknown;
+  /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
+  let relayed: Receiver['failure'];
+
+  function run(receiver: Receiver, callback: Callback | undefined): void {
+    if (receiver.reachedAt === router.startedAt || receiver.removed) return;
+    receiver.reachedAt = router.startedAt;
+    receiver.failure = false;
+    receiver.isRunning = true;
+    stack.push(receiver);
+    try {
+      if (receiver.after) receiver.after.forEach(router.waitFor);
+      if (callback && !receiver.removed) {
+        if (router.observer) router.observer(callback.bind(undefined, action), action, receiver);
+        else callback(action);
       }
+    } catch (error) {
+      receiver.failure = [error];
+      if (!relayed || relayed[0] !== error) errors.push(error);
     }
-    return false;
+    stack.pop();
+    receiver.isRunning = false;
   }
 
-  private observe(step: () => void): void {
-    attempt(() => this.observer!(step, this.action));
-  }
-
-  /** Merges the two lists by registration order. Plain loops, for the dispatch benchmarks. */
-  private deliver(typed: Route[], untyped: Route[]): void {
+  /** Merges the two lists by registration order. A plain loop, for the dispatch benchmarks. */
+  function deliver(typed: Route[], untyped: Route[]): void {
     for (let t = 0, u = 0; t < typed.length || u < untyped.length;) {
       const isTyped = u === untyped.length || (t < typed.length && typed[t].receiver.order < untyped[u].receiver.order);
       const route = isTyped ? typed[t++] : untyped[u++];
-      this.run(route.receiver, route.callback);
+      run(route.receiver, route.callback);
     }
     if (syncs.length) runSyncs();
   }
 
-  private run(receiver: Receiver, callback: Callback | undefined): void {
-    if (receiver.reachedAt === this.startedAt || receiver.removed) return;
-    receiver.reachedAt = this.startedAt;
-    receiver.failure = undefined;
-    receiver.waiting = true;
-    this.stack.push(receiver);
+  function intercepts({ callback, removed }: Hook): unknown {
     try {
-      if (receiver.after) for (const earlier of receiver.after) this.waitFor(earlier);
-      if (callback && !receiver.removed) {
-        if (this.observer) this.observer(callback.bind(undefined, this.action), this.action, receiver);
-        else callback(this.action);
-      }
+      return !removed && callback(action);
     } catch (error) {
-      receiver.failure = [error];
-      if (!this.relayed || this.relayed[0] !== error) errors.push(error);
+      errors.push(error);
     }
-    this.stack.pop();
-    receiver.waiting = false;
   }
-}
 
-function queueSubscriber(hook: Hook, action: unknown): void {
-  const { callback } = hook;
-  enqueue(effects, { run: () => hook.removed || callback(action) });
+  function queueSubscriber(hook: Hook): void {
+    const call = hook.callback.bind(undefined, action);
+    enqueue(effects, { run: (isDropped) => isDropped || hook.removed || call() });
+  }
+
+  const router: Router = {
+    dispatcher,
+    receivers,
+    hooks,
+    stack,
+    setUp,
+    startedAt: 0,
+
+    add(handlers, name) {
+      const token = `ID_${++count}`;
+      const receiver: Receiver = {
+        order: count,
+        token,
+        name: () => name() || token,
+        handlers,
+        reachedAt: 0,
+        isRunning: false,
+        failure: false,
+      };
+      receivers.set(token, receiver);
+      handlers.forEach((callback, type) => addTo(routes, type, receiver, { receiver, callback }));
+      return receiver;
+    },
+
+    remove(receiver) {
+      receiver.removed = true;
+      receivers.delete(receiver.token);
+      receiver.handlers.forEach((_, type) => removeFrom(routes, type, receiver));
+    },
+
+    find(target: Untyped, method) {
+      const own: Receiver | undefined =
+        typeof target === 'string'
+          ? undefined
+          : (target && target[RESOLVE] && target[RESOLVE](router).feed.receiver) ||
+            refuse(`An argument of ${method}`, 'a store or token', target);
+      const receiver = receivers.get(own ? own.token : target);
+      if (receiver && (!own || own === receiver)) return receiver;
+      fail(
+        'UNKNOWN_TOKEN',
+        `${method}: \`${own ? own.name() : target}\` does not map to a registered callback. It is removed, or of another dispatcher.`,
+      );
+    },
+
+    waitFor(receiver) {
+      if (receiver.isRunning) {
+        const path = [...stack.slice(stack.indexOf(receiver)), receiver].map((step) => step.name());
+        fail(
+          'CIRCULAR_WAIT',
+          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(action)}: ${path.join(' → ')}. Remove a waitFor.`,
+        );
+      }
+      run(receiver, handlerOf(receiver, routeKey(action)));
+      if (receiver.failure && receiver.reachedAt === router.startedAt) throw (relayed = receiver.failure)[0];
+    },
+
+    dispatch(next) {
+      if (router.startedAt) {
+        const culprit = stack.length ? stack[stack.length - 1].name() : 'A callback';
+        fail(
+          'NESTED_DISPATCH',
+          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(next)} in ${actionName(action)}. Use dispatcher.wait().`,
+        );
+      }
+      const firstError = errors.length;
+      const type = routeKey(next);
+      if (setUp.length) setUp.splice(0).forEach(attempt);
+      if (suspects) suspects.add(actionName(next));
+
+      // Taken before any user code runs, so that what it adds starts with the next action.
+      const typed = listOf(routes.get(type));
+      const untyped = listOf(routes.get(EVERY_ACTION));
+      const subscribers = hooks.size && !router.replaying && listOf(hooks.get(type));
+
+      const outer = enterAction();
+      router.startedAt = actionStart;
+      action = next;
+      if (!subscribers || !listOf(hooks.get(EVERY_ACTION)).some(intercepts)) {
+        if (router.observer) attempt(router.observer.bind(undefined, deliver.bind(undefined, typed, untyped), action));
+        else deliver(typed, untyped);
+        if (subscribers) subscribers.forEach(queueSubscriber);
+      }
+      router.startedAt = 0;
+      action = relayed = undefined;
+      leaveAction(outer);
+      finish(firstError);
+    },
+  };
+  return router;
 }

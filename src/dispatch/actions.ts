@@ -34,11 +34,16 @@ export type ActionOf<T, A = Action> = 0 extends 1 & A
       : never
     : never;
 
-/** The index key for a type. Numbers become strings, as they do in a handler map. */
-export const routeKey = (type: unknown): unknown => (typeof type === 'number' ? `${type}` : type);
+/** The index key for an action. A number becomes a string, as it does in a handler map. */
+export function routeKey(action: Untyped): unknown {
+  const type = action && action.type;
+  return typeof type === 'number' ? `${type}` : type;
+}
 
 /** Names a payload of any of Flux's usual shapes. */
 export function actionName(payload: Untyped): string {
-  const name = payload?.type ?? payload?.actionType ?? payload?.action?.type ?? payload?.action?.actionType ?? payload;
+  const inner = Object(Object(payload).action);
+  const names = [Object(payload).type, Object(payload).actionType, inner.type, inner.actionType, payload];
+  const name = names.find((each) => each !== undefined);
   return Object(name) === name ? '(no type)' : String(name);
 }

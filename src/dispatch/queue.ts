@@ -7,9 +7,8 @@
 import { MillraceError } from './errors';
 
 export interface Job {
-  run(): void;
-  /** Called in place of `run` when an endless loop is cut short. */
-  drop?(): void;
+  /** `isDropped` when an endless loop is being cut short: the job then calls no user code. */
+  run(isDropped?: boolean): unknown;
   /** For a change: when the action behind it began. */
   cause?: number;
 }
@@ -20,7 +19,7 @@ const MAX_QUEUED = 1e6;
 export const syncs: Job[] = [];
 export const waits: Job[] = [];
 export const effects: Job[] = [];
-export const changes: Job[] = [];
+export let changes: Job[] = [];
 
 /** What user code has thrown. Each operation in progress owns the part pushed since it began. */
 export const errors: unknown[] = [];
@@ -40,15 +39,18 @@ export let undoLog: (() => void)[] | undefined;
 export let suspects: Set<string> | undefined;
 
 let batches = 0;
+/** How many flushes are in progress; a transaction in a listener has its own. */
+let flushes = 0;
+/** How many callbacks those have queued. */
 let queued = 0;
 /** Waits below this index were queued outside the open transaction, and must not run in it. */
 let firstWait = 0;
-let gate: ((jobs: Job[]) => void) | undefined;
+let gate = runJobs;
 
 export const tick = (): number => ++clock;
 
 /** Hands each round's changes to `next`, which runs them or keeps them. */
-export function setGate(next: typeof gate): void {
+export function setGate(next = runJobs): void {
   gate = next;
 }
 
@@ -62,56 +64,52 @@ export function attempt(run: () => void): void {
 
 export function enqueue(queue: Job[], job: Job, callbacks = 1): void {
   queue.push(job);
-  if (flushing && (queued += callbacks) > MAX_QUEUED / 2) suspects ||= new Set();
+  if (flushes && (queued += callbacks) > MAX_QUEUED / 2) suspects ||= new Set();
 }
 
-export function runJobs(jobs: Job[]): void {
-  for (const job of jobs) {
+/** Runs the jobs that `queue` holds now. Past a limit it drops them, which ends any loop. */
+export function runJobs(queue: Job[], round = 0): void {
+  if (round > MAX_ROUNDS / 2) suspects ||= new Set();
+  if (round > MAX_ROUNDS) queued = Infinity;
+  for (const job of queue) {
     try {
-      if (queued > MAX_QUEUED) job.drop?.();
-      else job.run();
+      job.run(queued > MAX_QUEUED);
     } catch (error) {
       errors.push(error);
     }
   }
 }
 
-/** Counts a round. Past a limit, it reports the loop and drops all that is queued. */
-function isEndless(round: number): boolean {
-  if (round > MAX_ROUNDS / 2) suspects ||= new Set();
-  if (round <= MAX_ROUNDS && queued <= MAX_QUEUED) return false;
-  const names = [...suspects!].slice(0, 20).join(', ');
-  errors.push(
-    new MillraceError('ENDLESS_LOOP', `Endless loop of ${names}. Dispatch or emit only when something differs.`),
-  );
-  for (const queue of [syncs, waits, effects, changes]) for (const job of queue.splice(0)) job.drop?.();
-  queued = 0;
-  return true;
-}
-
 export function runSyncs(): void {
   holds++;
-  for (let round = 1; syncs.length && !isEndless(round); round++) runJobs(syncs.splice(0));
+  for (let round = 1; syncs.length; round++) runJobs(syncs.splice(0), round);
   holds--;
 }
 
-const hasSideEffects = (): boolean => waits.length > firstWait || (!undoLog && effects.length > 0);
-const hasChanges = (): boolean => !undoLog && !batches && changes.length > 0;
-
 function flush(): void {
   flushing = true;
-  for (let round = 1; (hasSideEffects() || hasChanges() || queued > MAX_QUEUED) && !isEndless(round); round++) {
-    if (waits.length) runJobs(waits.splice(firstWait));
-    if (!undoLog && effects.length) runJobs(effects.splice(0));
-    if (!hasSideEffects() && hasChanges()) {
-      const start = clock;
-      (gate || runJobs)(changes.splice(0));
-      heardUpTo = start;
-    }
+  flushes++;
+  for (let round = 1; ; round++) {
+    if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
+    if (!undoLog && effects.length) runJobs(effects.splice(0), round);
+    if (waits.length > firstWait || (!undoLog && effects.length)) continue;
+    if (undoLog || batches || !changes.length) break;
+    const [due, start] = [changes, clock];
+    changes = [];
+    gate(due, round);
+    heardUpTo = start;
   }
   flushing = false;
-  if (undoLog) return;
-  if (!batches) heardUpTo = clock;
+  if (--flushes) return;
+  if (!undoLog && !batches) heardUpTo = clock;
+  if (queued > MAX_QUEUED) {
+    errors.push(
+      new MillraceError(
+        'ENDLESS_LOOP',
+        `Endless loop of ${[...suspects!].slice(0, 20).join(', ')}. Dispatch only when state differs.`,
+      ),
+    );
+  }
   queued = 0;
   suspects = undefined;
 }
@@ -125,21 +123,20 @@ export function finish(firstError: number): void {
   if (errors.length === firstError) return;
   const thrown = errors.splice(firstError);
   if (thrown.length === 1) throw thrown[0];
-  const message = `${thrown.length} callbacks threw; see .errors.`;
-  throw typeof AggregateError === 'function'
-    ? new AggregateError(thrown, message)
-    : Object.assign(new Error(message), { errors: thrown });
+  // Browsers from before 2020 have no AggregateError.
+  const error = typeof AggregateError === 'function' ? new AggregateError([]) : new Error();
+  throw Object.assign(error, { errors: thrown, message: `${thrown.length} callbacks threw; see errors.` });
 }
 
-/** Starts an action's handlers. Pass the result to `endAction`. */
-export function beginAction(): number {
+/** Starts an action's handlers. Pass the result to `leaveAction`. */
+export function enterAction(): number {
   const outer = actionStart;
   holds++;
   actionStart = ++clock;
   return outer;
 }
 
-export function endAction(outer: number): void {
+export function leaveAction(outer: number): void {
   holds--;
   actionStart = outer;
 }
@@ -177,28 +174,30 @@ export function permanently<Result>(setUp: () => Result): Result {
   }
 }
 
-/** Runs `run` as a savepoint. Returns whether it held; if not, its error is in `errors`. */
-export function savepoint(run: () => void): boolean {
+/** Runs `run` as a savepoint. If it throws, all is undone, and `onRollback` is told why. */
+export function savepoint(run: () => void, onRollback?: (error: unknown) => void): void {
+  const firstError = errors.length;
   if (!holds) runSyncs();
   const outer = [undoLog, firstWait, batches, flushing] as const;
   const firstEffect = effects.length;
-  const firstError = errors.length;
+  const ownError = errors.length;
   const steps: (() => void)[] = (undoLog = []);
   firstWait = waits.length;
   // Its own syncs and waits are part of it, even when it is opened from a batch or a listener.
   batches = 0;
   flushing = false;
   attempt(run);
-  const held = errors.length === firstError;
-  if (!held) {
+  const hasFailed = errors.length > ownError;
+  if (hasFailed) {
     waits.splice(firstWait);
     effects.splice(firstEffect);
     undoLog = undefined;
     holds++;
-    while (steps.length) attempt(steps.pop()!);
+    steps.splice(0).reverse().forEach(attempt);
     holds--;
   }
   [undoLog, firstWait, batches, flushing] = outer;
-  for (const step of steps.splice(0)) undoLog?.push(step);
-  return held;
+  for (const step of steps.splice(0)) if (undoLog) undoLog.push(step);
+  if (hasFailed && onRollback) attempt(() => onRollback(errors[ownError]));
+  finish(firstError);
 }

@@ -1,7 +1,7 @@
 import { DEV } from '../dispatch/development';
 import { clock } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
-import type { Registry } from '../stores/registry';
+import { registryOf } from '../stores/registry';
 import { lastChange, type Link, readAll, resolve, type Sources } from '../stores/source';
 import { warnIfMutated } from './mutationWarning';
 
@@ -19,6 +19,7 @@ export interface Box {
  * leaves the one on screen as it was.
  */
 export class Selection {
+  private readonly only: Link | false;
   private checkedAt = -1;
   private serverBox: Box | undefined = undefined;
 
@@ -31,12 +32,15 @@ export class Selection {
     public select: Select,
     public isEqual: IsEqual,
     public box: Box | undefined,
-  ) {}
+  ) {
+    this.only = links.length === 1 && links[0];
+  }
 
+  /** One source is spelled out with no array, for the benchmark where 10,000 rows select from one store. */
   readonly getSnapshot = (): Box => {
-    if (lastChange(this.links) > this.checkedAt) {
-      const { select, isEqual, box } = this;
-      const value = select(...readAll(this.links));
+    const { only, select, isEqual, box } = this;
+    if ((only ? only.feed.changedAt(only.key) : lastChange(this.links)) > this.checkedAt) {
+      const value = only ? select(only.feed.read()) : select(...readAll(this.links));
       if (!box || !isEqual(box.value, value)) this.box = { value };
       if (DEV && process.env.NODE_ENV !== 'production') warnIfMutated(this.box!, value, this.links);
       this.checkedAt = clock;
@@ -46,10 +50,10 @@ export class Selection {
 
   /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
   readonly getServerSnapshot = (): Box => {
-    const copy = (this.router.registry as Registry | undefined)?.serverCopy?.();
-    if (!copy) return this.getSnapshot();
+    const { serverCopy } = registryOf(this.router);
+    if (!serverCopy) return this.getSnapshot();
     const { select } = this;
-    this.serverBox ||= { value: select(...readAll(resolve(this.sources, copy))) };
+    this.serverBox ||= { value: select(...readAll(resolve(this.sources, serverCopy()))) };
     // If the live result turns out equal, hydration needs no second render.
     this.box ||= this.serverBox;
     return this.serverBox;

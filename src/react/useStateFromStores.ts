@@ -40,10 +40,11 @@ export function useStateFromStores<const S extends Sources, Value>(
   const links = resolve(sources, router);
   const selections = React.useRef<Selections>({}).current;
   const hasLinks = (old?: Selection) =>
-    old?.router === router &&
+    !!old &&
+    old.router === router &&
     old.links.length === links.length &&
     old.links.every((link, i) => sameLink(link, links[i]));
-  const fits = (old?: Selection) => deps && old?.deps && sameItems(old.deps, deps) && hasLinks(old) && old;
+  const fits = (old?: Selection) => deps && old && old.deps && sameItems(old.deps, deps) && hasLinks(old) && old;
   const before = selections.committed || selections.latest;
   const selection = (selections.latest =
     fits(before) ||
@@ -56,7 +57,7 @@ export function useStateFromStores<const S extends Sources, Value>(
       deps,
       select as Select,
       isEqual as IsEqual,
-      before?.box,
+      before && before.box,
     ));
 
   React.useEffect(() => {

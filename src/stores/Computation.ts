@@ -1,7 +1,8 @@
 import { MillraceError } from '../dispatch/errors';
 import { actionStart, clock } from '../dispatch/queue';
+import { remove } from '../dispatch/Roster';
 import type { Receiver } from '../dispatch/Router';
-import { Channel, type Listener } from './Channel';
+import { Channel } from './Channel';
 import { type Feed, lastChange, type Link, readAll, watch } from './source';
 import { StoreCore } from './StoreCore';
 
@@ -15,7 +16,7 @@ export const recomputeWatchers = /* @__PURE__ */ new Set<(computation: Computati
 function isBlocked(receiver: Receiver): boolean {
   const reached = new Set([receiver]);
   for (const next of reached) {
-    if (next.waiting) return true;
+    if (next.isRunning) return true;
     next.after?.forEach((earlier) => reached.add(earlier));
   }
   return false;
@@ -26,7 +27,7 @@ export class Computation implements Feed {
   readonly link: Link = { feed: this };
   /** The stores that it depends on, at any remove. */
   readonly stores = new Set<StoreCore>();
-  private readonly channel = new Channel();
+  private readonly channel = new Channel(0);
   private outcome: Outcome | undefined = undefined;
   private checkedAt = -1;
   private isComputing = false;
@@ -60,16 +61,16 @@ export class Computation implements Feed {
     return this.channel.version;
   }
 
-  listen(listener: Listener, _key: unknown, since: number): void {
+  open(): Channel {
     if (!this.unwatch) {
       this.told = this.refresh();
       this.unwatch = watch(this.links, () => this.tell());
     }
-    this.channel.listen(listener, since);
+    return this.channel;
   }
 
-  unlisten(listener: Listener): void {
-    if (!this.channel.remove(listener)) return;
+  unlisten(id: unknown): void {
+    if (!remove(this.channel, id)) return;
     this.unwatch?.();
     this.unwatch = this.told = undefined;
   }
@@ -78,8 +79,8 @@ export class Computation implements Feed {
     const { told } = this;
     const outcome = (this.told = this.refresh());
     const { version } = this.channel;
-    // A view may have rendered a value that was then taken back. Only such watchers are older than time 1.
-    if (outcome !== told || version > this.toldAt) this.channel.notify(version, outcome === told ? 1 : version);
+    // A view may have rendered a value that was then taken back. With a cause of 1, only watchers hear.
+    if (outcome !== told || version > this.toldAt) this.channel.hear(version, outcome === told ? 1 : version);
     this.toldAt = version;
   }
 

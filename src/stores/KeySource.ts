@@ -1,6 +1,6 @@
 import { RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
-import { addListener, type Link, removeListener, type Source } from './source';
+import { addListener, type Link, type Source } from './source';
 import type { StoreCore } from './StoreCore';
 
 /** One key of a store. The store holds nothing for it until it has a listener. */
@@ -20,6 +20,6 @@ export class KeySource<Instance> implements Source<Instance>, Link<Instance> {
   }
 
   removeChangeListener(listener: () => void): void {
-    removeListener(this, listener);
+    this.feed.unlisten(listener, this.key);
   }
 }

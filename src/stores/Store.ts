@@ -6,8 +6,8 @@ import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { bridgeChangeEvent } from './changeEvent';
 import { KeySource } from './KeySource';
-import { instanceOf, type Registry, registryOf, routerOf } from './registry';
-import { addListener, type Link, removeListener, resolve, type Source, type StoreClass } from './source';
+import { instanceOf, registryOf, routerOf } from './registry';
+import { addListener, type Link, resolve, type Source, type StoreClass } from './source';
 import { StoreCore } from './StoreCore';
 import { sync } from './sync';
 
@@ -66,8 +66,7 @@ export class Store<A = Action> extends EventEmitter {
   /** `handlers` is a map by action type, or one function that hears every action. */
   constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A> | ((action: NoInfer<A>) => unknown)) {
     super();
-    // Not enumerable, so that comparing or copying a store leaves the dispatcher out.
-    Object.defineProperty(this, INTERNAL, { value: new StoreCore(this, routerOf(dispatcher), handlers) });
+    this[INTERNAL] = new StoreCore(this, routerOf(dispatcher), handlers);
   }
 
   /** The live stores of a dispatcher, oldest first. */
@@ -81,7 +80,7 @@ export class Store<A = Action> extends EventEmitter {
 
   [RESOLVE](router: Router): Link<this> {
     const core = this[INTERNAL];
-    const wantsCopy = core.isCopyable && (router.registry as Registry | undefined)?.original === core.router;
+    const wantsCopy = core.isCopyable && registryOf(router).original === core.router;
     return (wantsCopy ? instanceOf(router, this.constructor as typeof Store) : core).link as Link<this>;
   }
 
@@ -118,7 +117,7 @@ export class Store<A = Action> extends EventEmitter {
 
   /** Stops calling `listener`, even for a change already made. */
   removeChangeListener(listener: () => void): void {
-    removeListener(this[INTERNAL].link, listener);
+    this[INTERNAL].unlisten(listener, undefined);
   }
 
   /** Another name for `addChangeListener`. */
@@ -128,7 +127,7 @@ export class Store<A = Action> extends EventEmitter {
 
   /** Another name for `removeChangeListener`. */
   removeReactChangeListener(listener: () => void): void {
-    removeListener(this[INTERNAL].link, listener);
+    this[INTERNAL].unlisten(listener, undefined);
   }
 
   /** Calls `listener` now (unless `runNow` is false) and after each change, until it returns `false`. */
@@ -160,7 +159,7 @@ export class Store<A = Action> extends EventEmitter {
     const { router, receiver } = this[INTERNAL];
     const earlier = stores.map((store) => router.find(store, `${this[INTERNAL].name()}.waitFor`));
     for (const other of earlier) (receiver.after ||= new Set()).add(other);
-    if (receiver.waiting) for (const other of earlier) router.waitFor(other);
+    if (receiver.isRunning) for (const other of earlier) router.waitFor(other);
   }
 
   /**
@@ -170,7 +169,7 @@ export class Store<A = Action> extends EventEmitter {
   syncWith(stores: readonly (AnyStore | StoreClass)[], update: () => unknown, delay?: number): void {
     const core = this[INTERNAL];
     expectFunction(update, 'The update of syncWith');
-    expectAtLeast(delay ?? 0, 0, 'The delay of syncWith');
+    expectAtLeast(delay === undefined ? 0 : delay, 0, 'The delay of syncWith');
     const sources = resolve(stores, core.router).map(({ feed, key }) =>
       feed instanceof StoreCore && key === undefined
         ? feed.initialize()
@@ -212,7 +211,8 @@ export class Store<A = Action> extends EventEmitter {
 
   /** What developer tools show for a store without the state protocol. Override it to show private state. */
   __getLocalVars(): Record<string, unknown> {
-    const { _events, _eventsCount, ...fields } = this as Untyped;
+    const fields = { ...this } as Untyped;
+    for (const ours of ['_events', '_eventsCount', INTERNAL]) delete fields[ours];
     return fields;
   }
 

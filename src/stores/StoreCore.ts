@@ -16,8 +16,9 @@ import {
   tick,
   undoLog,
 } from '../dispatch/queue';
-import type { Callback, Receiver, Router } from '../dispatch/Router';
-import { Channel, KeyChannels, type Listener } from './Channel';
+import { removeFrom } from '../dispatch/Roster';
+import { type Callback, EVERY_ACTION, type Receiver, type Router } from '../dispatch/Router';
+import { Channel } from './Channel';
 import { type Registry, registryOf } from './registry';
 import type { Feed, Link } from './source';
 import type { Store } from './Store';
@@ -42,9 +43,10 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   readonly link: Link<Instance> = { feed: this };
   readonly registry: Registry;
   readonly receiver: Receiver;
-  readonly whole = new Channel();
-  /** Made for the first listener of a key. */
-  keys: KeyChannels | undefined = undefined;
+  /** The time of the last change, or of the rollback that undid it. */
+  version = 0;
+  /** By key, and under `undefined` for the whole store. Each lasts as long as it has listeners. */
+  channels: Map<unknown, Channel> | undefined = undefined;
   /** When it last changed. A rollback takes this back, while versions only go forward. */
   lastChange = 0;
   /** Told at once of each change, before any listener: syncs and persistence. */
@@ -63,8 +65,6 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
 
   /** What kinds of store fill in. */
   declare keyVersions?: KeyVersions;
-  /** Whether its writes log their own undo steps, so that a transaction needs no snapshot. */
-  declare logsUndo?: () => boolean;
   /** Its state as it was built, in the form that `rehydrate` takes. */
   declare defaults?: () => unknown;
   declare saving?: Saving;
@@ -73,6 +73,10 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   /** Stands in for `store.destroy()`. */
   declare onDestroy?: () => void;
 
+  /** Saves looking up `undefined` among the channels, for the dispatch benchmarks. */
+  private whole: Channel | undefined = undefined;
+  /** Carries a change that has no key to the channel of every key. */
+  private everyKey: Channel | undefined = undefined;
   /** The time of the last change that had no key. */
   private everyKeyVersion = 0;
   /** The transaction that holds a snapshot of it. */
@@ -85,10 +89,8 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     handlers: Untyped,
   ) {
     const registry = (this.registry = registryOf(router));
-    registry.expectLive?.();
-    this.receiver = router.add(typeof handlers === 'function' ? this.guard(handlers) : this.index(handlers), () =>
-      this.name(),
-    );
+    registry.expectLive();
+    this.receiver = router.add(this.index(handlers), () => this.name());
     registry.cores.add(this);
     if (!registry.byClass.has(store.constructor)) registry.byClass.set(store.constructor, this);
     const { setUp } = router;
@@ -110,6 +112,11 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     return !!(this.store.dehydrate && this.store.rehydrate);
   }
 
+  /** Whether its writes log their own undo steps, so that a transaction needs no snapshot. EntityStore replaces it. */
+  logsUndo(): boolean {
+    return false;
+  }
+
   hasChanged(): boolean {
     return this.lastChange > (this.router.startedAt || heardUpTo);
   }
@@ -119,28 +126,30 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   }
 
   changedAt(key: unknown): number {
-    const { version } = this.initialize().whole;
+    const { version, keyVersions, channels } = this.initialize();
     if (key === undefined) return version;
     // Nothing is kept for a key that nobody listens to, so any change may have been its own.
-    const own = this.keyVersions?.changedAt(key) ?? this.keys?.byKey.get(key)?.version ?? version;
+    const own = keyVersions ? keyVersions.changedAt(key) : ((channels && channels.get(key)) || this).version;
     return Math.max(own, this.everyKeyVersion);
   }
 
-  listen(listener: Listener, key: unknown, since: number): void {
-    if (this.isDestroyed) return;
-    let channel = this.whole;
-    if (key !== undefined) {
-      const { byKey } = (this.keys ||= new KeyChannels());
-      if (!byKey.has(key)) byKey.set(key, Object.assign(new Channel(), { version: channel.version }));
-      channel = byKey.get(key)!;
-    }
-    channel.listen(listener, since);
+  open(key: unknown): Channel {
+    const channels = (this.channels ||= new Map<unknown, Channel>());
+    const channel = channels.get(key) || new Channel(this.version);
+    if (this.isDestroyed) return channel;
+    channels.set(key, channel);
+    if (key === undefined) return (this.whole = channel);
+    this.everyKey ||= new Channel(0).set(0, {
+      hear: (changedAt, cause) =>
+        [...channels.values()].forEach((each) => each === this.whole || each.hear(changedAt, cause)),
+    });
+    return channel;
   }
 
-  unlisten(listener: Listener, key: unknown): void {
-    const byKey = this.keys?.byKey;
-    if (key === undefined) this.whole.remove(listener);
-    else if (byKey?.get(key)?.remove(listener)) byKey.delete(key);
+  unlisten(id: unknown, key: unknown): void {
+    if (!this.channels) return;
+    removeFrom(this.channels, key, id);
+    this.whole = this.channels.get(undefined);
   }
 
   /** Records a change. Outside a dispatch, batch or transaction, listeners hear of it at once. */
@@ -149,17 +158,16 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     if (this.isUndoing) return;
     const isUndoable = !!undoLog && this.rememberMark(key);
     this.lastChange = clock;
-    suspects?.add(this.name());
-    this.whole.announce(isUndoable);
-    if (key === undefined) this.keys?.announce(isUndoable, this.keys.byKey.size);
-    else channel?.announce(isUndoable);
+    if (suspects) suspects.add(this.name());
+    if (this.whole) this.whole.announce(isUndoable);
+    if (channel) channel.announce(isUndoable);
     if (this.followers) for (const follower of this.followers) follower();
     if (!holds) finish(errors.length);
   }
 
   /** Call before running code that may write to the store, so that a transaction can undo it. */
   remember(): void {
-    if (!undoLog || this.savedIn === undoLog || !this.hasProtocol() || this.logsUndo?.()) return;
+    if (!undoLog || this.savedIn === undoLog || !this.hasProtocol() || this.logsUndo()) return;
     const state = this.store.dehydrate!();
     this.savedIn = undoLog;
     undoLog.push(() => {
@@ -188,10 +196,8 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
       registry.cores.delete(this);
       registry.destroyed++;
       if (registry.byClass.get(store.constructor) === this) registry.byClass.delete(store.constructor);
-      for (const channel of [this.whole, ...(this.keys?.byKey.values() ?? [])]) {
-        for (const { listener } of channel.list()) channel.remove(listener);
-      }
-      this.keys = this.followers = undefined;
+      for (const [key, channel] of this.channels || []) for (const id of channel.keys()) this.unlisten(id, key);
+      this.followers = undefined;
       EventEmitter.prototype.removeAllListeners.call(store);
     });
   }
@@ -205,20 +211,23 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     });
   }
 
-  /** Moves the versions that caches compare. Returns the key's channel, if it has one. */
+  /** Moves the versions that caches compare. Returns the channel that reaches the listeners of the key, or of all keys. */
   private advance(key: unknown): Channel | undefined {
-    const now = (this.whole.version = tick());
-    if (key === undefined) return void (this.everyKeyVersion = now);
-    this.keyVersions?.touch(key);
-    const channel = this.keys?.byKey.get(key);
-    if (channel) channel.version = now;
+    this.version = tick();
+    if (key === undefined) {
+      this.everyKeyVersion = clock;
+      return this.everyKey;
+    }
+    if (this.keyVersions) this.keyVersions.touch(key);
+    const channel = this.channels && this.channels.get(key);
+    if (channel) channel.version = clock;
     return channel;
   }
 
   /** Returns whether a rollback can undo the change being marked. */
   private rememberMark(key: unknown): boolean {
     const { lastChange } = this;
-    const isUndoable = this.savedIn === undoLog || !!this.logsUndo?.();
+    const isUndoable = this.savedIn === undoLog || this.logsUndo();
     if (isUndoable) {
       undoLog!.push(() => {
         this.lastChange = lastChange;
@@ -235,8 +244,9 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   }
 
   private index(handlers: Untyped = {}): Map<unknown, Callback> {
-    if (typeof handlers !== 'object' || !handlers) refuse(`${this.name()}'s handlers`, 'an object', handlers);
     const byType = new Map<unknown, Callback>();
+    if (typeof handlers === 'function') return byType.set(EVERY_ACTION, this.guard(handlers));
+    if (typeof handlers !== 'object' || !handlers) refuse(`${this.name()}'s handlers`, 'an object', handlers);
     for (const type of Reflect.ownKeys(handlers)) {
       if (type === 'undefined') refuse(`Each action type in ${this.name()}'s handlers`, 'a string', undefined);
       const handler = handlers[type];
@@ -249,7 +259,7 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   private guard(handler: Callback): Callback {
     return (action) => {
       this.initialize().update(handler, action);
-      if (this.mustEmit?.(action) && this.hasChanged()) letThrough();
+      if (this.mustEmit && this.mustEmit(action) && this.hasChanged()) letThrough();
     };
   }
 }

@@ -5,7 +5,6 @@
  */
 import { EventEmitter } from 'eventemitter3';
 import { attempt, clock } from '../dispatch/queue';
-import { announcedCause } from './Channel';
 import { watch } from './source';
 import type { StoreCore } from './StoreCore';
 
@@ -27,8 +26,7 @@ export function bridgeChangeEvent(core: StoreCore): void {
   (Array.isArray(added) ? added[added.length - 1] : added).since = clock;
   if (bridged.has(core)) return;
   bridged.add(core);
-  watch([core.link], () => {
-    const cause = announcedCause;
+  watch([core.link], (_changedAt, cause) => {
     const before = table(core);
     for (const entry of entries(core)) {
       if (entry.since >= cause || (table(core) !== before && !entries(core).includes(entry))) continue;

@@ -4,16 +4,7 @@ import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { Computation, type Compute } from './Computation';
 import { registryOf } from './registry';
-import {
-  addListener,
-  expectSources,
-  type Link,
-  removeListener,
-  resolve,
-  sameLink,
-  type Sources,
-  type ValuesOf,
-} from './source';
+import { addListener, expectSources, type Link, resolve, sameLink, type Sources, type ValuesOf } from './source';
 import type { Listenable } from './Store';
 
 /** A cached value computed from sources, and a source itself. */
@@ -61,7 +52,7 @@ class Definition<Value> implements Derived<Value> {
   }
 
   removeChangeListener(listener: () => void): void {
-    removeListener(this[RESOLVE](dispatcher[INTERNAL]), listener);
+    this[RESOLVE](dispatcher[INTERNAL]).feed.unlisten(listener, undefined);
   }
 }
 

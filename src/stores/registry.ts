@@ -18,7 +18,7 @@ export interface Registry {
   /** How many stores have been destroyed. What was resolved at another count may be out of date. */
   destroyed: number;
   /** Throws if this dispatcher's scope is disposed. */
-  expectLive?: () => void;
+  expectLive(): void;
   /** In a browser: the router of the stores as the server sent them. */
   serverCopy?: () => Router;
   /** On such a copy: the router that it is a copy of. */
@@ -28,19 +28,25 @@ export interface Registry {
 }
 
 export function routerOf(dispatcher: Dispatcher<Untyped>): Router {
-  const router = dispatcher?.[INTERNAL];
-  return router?.receivers ? router : refuse('The dispatcher', 'a Dispatcher', dispatcher);
+  const router = dispatcher && dispatcher[INTERNAL];
+  return router && router.receivers ? router : refuse('The dispatcher', 'a Dispatcher', dispatcher);
 }
 
 export function registryOf(router: Router): Registry {
-  return (router.registry ||= { cores: new Set(), byClass: new Map(), watchers: new Set(), destroyed: 0 }) as Registry;
+  return (router.registry ||= {
+    cores: new Set(),
+    byClass: new Map(),
+    watchers: new Set(),
+    destroyed: 0,
+    expectLive() {},
+  }) as Registry;
 }
 
 /** The dispatcher's instance of a class, built on first use. */
 export function instanceOf(router: Router, Class: StoreClass): StoreCore {
   const registry = registryOf(router);
-  registry.expectLive?.();
-  const core = registry.byClass.get(Class) ?? (permanently(() => new Class(router.dispatcher)) as AnyStore)[INTERNAL];
+  registry.expectLive();
+  const core = registry.byClass.get(Class) || (permanently(() => new Class(router.dispatcher)) as AnyStore)[INTERNAL];
   if (core.router !== router) {
     core.destroy();
     fail('BAD_ARGUMENT', `${core.name()} must pass its constructor's dispatcher to super().`);

@@ -5,7 +5,7 @@ import { expectFunction, refuse } from '../dispatch/errors';
 import { RESOLVE } from '../dispatch/internal';
 import { clock } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
-import type { Listener } from './Channel';
+import type { Channel, Listener } from './Channel';
 
 /** A store's or derived value's internals, as their readers see them. */
 export interface Feed<Value = unknown> {
@@ -13,8 +13,10 @@ export interface Feed<Value = unknown> {
   read(): Value;
   /** A time after which it has not changed. */
   changedAt(key: unknown): number;
-  listen(listener: Listener, key: unknown, since: number): void;
-  unlisten(listener: Listener, key: unknown): void;
+  /** The channel to add a listener of `key` to, made if need be. */
+  open(key: unknown): Channel;
+  /** Removes the listener that was added under `id`. */
+  unlisten(id: unknown, key: unknown): void;
 }
 
 /** A feed, or one key of it. */
@@ -52,7 +54,7 @@ export type ValuesOf<S extends Sources> = { -readonly [I in keyof S]: ValueOf<S[
 export function expectSources(sources: unknown): void {
   if (!Array.isArray(sources)) refuse('Sources', 'an array', sources);
   for (let i = 0; i < sources.length; i++) {
-    if (!sources[i]?.[RESOLVE]) refuse(`sources[${i}]`, 'a store, key or derived value', sources[i]);
+    if (!sources[i] || !sources[i][RESOLVE]) refuse(`sources[${i}]`, 'a store, key or derived value', sources[i]);
   }
 }
 
@@ -72,27 +74,50 @@ export function lastChange(links: readonly Link[]): number {
 
 export const readAll = (links: readonly Link[]): unknown[] => links.map((link) => link.feed.read());
 
-/** Calls `callback` for any change from now on, even one made by the action in progress. */
-export function watch(links: readonly Link[], callback: () => void): () => void {
-  const listener = { callback, heardAt: clock };
-  for (const { feed, key } of links) feed.listen(listener, key, 0);
+function listen({ feed, key }: Link, id: unknown, listener: Listener): void {
+  const channel = feed.open(key);
+  if (!channel.has(id)) channel.set(id, listener);
+  channel.snapshot = undefined;
+}
+
+/**
+ * For the library's own use: calls `hear` for any change from now on, even one made by the action
+ * in progress. It may be called more than once for a change, so it must compare versions.
+ */
+export function watch(links: readonly Link[], hear: Listener['hear']): () => void {
+  const listener = { hear, removed: false };
+  for (const link of links) listen(link, listener, listener);
   return () => {
     for (const { feed, key } of links) feed.unlisten(listener, key);
   };
 }
 
-/** One record for each function, so that it is called once a round, whatever it listens to. */
-const listeners = /* @__PURE__ */ new WeakMap<() => void, Listener>();
+/** When each function was last called. It hears of no older change, whatever it listens to. */
+const lastCalls = /* @__PURE__ */ new WeakMap<() => void, { at: number }>();
+
+/** A user's listener of one source. It starts with the next action. */
+class Subscription implements Listener {
+  removed = false;
+  private readonly since = clock;
+
+  constructor(
+    private readonly callback: () => void,
+    private readonly lastCall: { at: number },
+  ) {}
+
+  hear(changedAt: number, cause: number): void {
+    const { callback, lastCall } = this;
+    if (this.since >= cause || lastCall.at >= changedAt) return;
+    lastCall.at = clock;
+    callback();
+  }
+}
 
 export function addListener(link: Link, callback: () => void): () => void {
   expectFunction(callback, 'A listener');
-  if (!listeners.has(callback)) listeners.set(callback, { callback, heardAt: 0 });
-  link.feed.changedAt(link.key);
-  link.feed.listen(listeners.get(callback)!, link.key, clock);
-  return () => removeListener(link, callback);
-}
-
-export function removeListener({ feed, key }: Link, callback: () => void): void {
-  const listener = listeners.get(callback);
-  if (listener) feed.unlisten(listener, key);
+  if (!lastCalls.has(callback)) lastCalls.set(callback, { at: 0 });
+  // Initializes the store, whose own first changes are no news.
+  lastChange([link]);
+  listen(link, callback, new Subscription(callback, lastCalls.get(callback)!));
+  return () => link.feed.unlisten(callback, link.key);
 }

@@ -1,4 +1,4 @@
-import { enqueue, hold, type Job, syncs, undoLog } from '../dispatch/queue';
+import { enqueue, hold, syncs, undoLog } from '../dispatch/queue';
 import type { StoreCore } from './StoreCore';
 
 /** What `syncWith` leaves among a store's clean-ups. Calling it ends the sync. */
@@ -13,32 +13,31 @@ export function sync(core: StoreCore, sources: StoreCore[], update: () => unknow
   let isPending = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
-  const job = {
-    drop() {
-      isPending = false;
-      clearTimeout(timer);
-    },
-    run() {
-      if (!isPending) return;
-      isPending = false;
-      if (core.isRestoring) return;
-      // A rollback can't restore such a store, but can have it follow its sources back.
-      if (!core.hasProtocol()) undoLog?.push(schedule);
-      core.initialize().update(update);
-    },
-  } satisfies Job;
+  function cancel(): void {
+    isPending = false;
+    clearTimeout(timer);
+  }
+
+  function run(isDropped?: boolean): void {
+    if (!isPending) return;
+    isPending = false;
+    if (isDropped || core.isRestoring) return;
+    // A rollback can't restore such a store, but can have it follow its sources back.
+    if (undoLog && !core.hasProtocol()) undoLog.push(schedule);
+    core.initialize().update(update);
+  }
 
   function schedule(): void {
     if (isPending) return;
     isPending = true;
-    if (!delay) return enqueue(syncs, job);
-    timer = setTimeout(() => hold(job.run), delay);
-    undoLog?.push(job.drop);
+    if (!delay) return enqueue(syncs, { run });
+    timer = setTimeout(() => hold(run), delay);
+    if (undoLog) undoLog.push(cancel);
   }
 
   for (const source of sources) (source.followers ||= new Set()).add(schedule);
   const stop = () => {
-    job.drop();
+    cancel();
     for (const source of sources) source.followers?.delete(schedule);
   };
   core.cleanUps.push(Object.assign(stop, { sources, schedule }) satisfies Sync);
