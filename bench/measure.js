@@ -1,10 +1,9 @@
-export const median = (values) => [...values].sort((a, b) => a - b)[Math.floor(values.length / 2)];
-
 /**
- * Nanoseconds for one call of `step`: the median of batches, after as many to warm up.
+ * Nanoseconds for one call of `step`: the fastest of some batches, after as many to warm up. Each
+ * is long enough to pay for its own garbage; the slower ones measure what else the machine was doing.
  * `step` is passed how many calls came before it.
  */
-export function timeEach(step, { batchMs = 25, batches = 11 } = {}) {
+export function timeEach(step, { batchMs = 25, batches = 20 } = {}) {
   let calls = 0;
   function runBatch(size) {
     const start = performance.now();
@@ -14,7 +13,7 @@ export function timeEach(step, { batchMs = 25, batches = 11 } = {}) {
   let size = 1;
   while (runBatch(size) < batchMs) size *= 2;
   const times = Array.from({ length: batches * 2 }, () => runBatch(size)).slice(batches);
-  return { ns: (median(times) * 1e6) / size, calls };
+  return { ns: (Math.min(...times) * 1e6) / size, calls };
 }
 
 /** A figure counts only if the library did all the work. */

@@ -36,7 +36,7 @@ describe('register and dispatch', () => {
     const idle = new Store(d, { B() {} }).initializeIfNeeded();
     d.dispatch({ type: 'A' });
     const [internals] = Object.getOwnPropertySymbols(idle).map((key) => idle[key]);
-    Object.defineProperty(internals.receiver, 'reachedAt', { get: note('read'), set: note('written') });
+    Object.defineProperty(internals, 'reachedAt', { get: note('read'), set: note('written') });
     d.dispatch({ type: 'A' });
     expect(log).toEqual([]);
     d.dispatch({ type: 'B' });

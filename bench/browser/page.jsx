@@ -1,7 +1,7 @@
 import { Fragment, memo } from 'react';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
-import { expectWork, median, timeEach } from '../measure.js';
+import { expectWork, timeEach } from '../measure.js';
 import { libraries } from './libraries.jsx';
 
 const GROUP = 100;
@@ -56,6 +56,6 @@ window.work = {
       show(false);
       times.push(mounted - start + performance.now() - resumed);
     }
-    return median(times.slice(times.length / 2)) * 1e6;
+    return Math.min(...times.slice(times.length / 2)) * 1e6;
   },
 };

@@ -2,7 +2,7 @@
 import { createScope, ReduceStore } from 'millrace/core';
 import { createElement } from 'react';
 import { renderToString } from 'react-dom/server';
-import { expectWork, median } from '../measure.js';
+import { expectWork } from '../measure.js';
 
 function scope(size) {
   const stores = Array.from(
@@ -52,5 +52,5 @@ export default async function (what, size) {
   }
   const times = [];
   for (let i = 0; i < 22; i++) times.push(await runBatch());
-  return median(times.slice(11));
+  return Math.min(...times.slice(11));
 }

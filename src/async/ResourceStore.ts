@@ -6,6 +6,7 @@ import { hold } from '../dispatch/queue';
 import { expectOverride } from '../stores/ReduceStore';
 import { registryOf, routerOf } from '../stores/registry';
 import { type Handlers, Store } from '../stores/Store';
+import { callAndIgnoreResult } from '../stores/StoreCore';
 import { type Resource, ResourceCache } from './ResourceCache';
 import type { TaskContext } from './task';
 
@@ -67,7 +68,7 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
     expectAtLeast(maxEntries, 1, `${prefix}.maxEntries`);
     super(dispatcher, withOwnHandlers(prefix, handlers));
     const core = this[INTERNAL];
-    core.marksAfterHandler = false;
+    core.call = callAndIgnoreResult;
     const load = (id: Id, context: TaskContext) => (this.load ? this.load(id, context) : expectOverride(core, 'load'));
     new ResourceCache<T, Id>(core, prefix, { maxAge, maxEntries, load });
   }

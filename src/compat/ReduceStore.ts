@@ -12,7 +12,6 @@ export class ReduceStore<State = Untyped, Payload = Untyped> extends Store<Paylo
   constructor(dispatcher: Dispatcher<Payload>) {
     super(dispatcher);
     fields(this)._state = this.getInitialState();
-    if (this.dehydrate === ReduceStore.prototype.dehydrate) this[INTERNAL].defaults = () => this.getInitialState();
   }
 
   /** The current state. */

@@ -6,7 +6,7 @@ import { flushing } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
 import type { Link } from '../stores/source';
 import { Store as CoreStore } from '../stores/Store';
-import type { StoreCore } from '../stores/StoreCore';
+import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
 import { type EventSubscription, StoreEmitter } from './StoreEmitter';
 
 /**
@@ -49,8 +49,8 @@ export class Store<Payload = Untyped> extends Base<Payload> {
     super(dispatcher, (payload) => this.__invokeOnDispatch(payload));
     const core = this[INTERNAL];
     this.__dispatcher = dispatcher;
-    Object.assign(this, { _dispatchToken: core.receiver.token });
-    core.marksAfterHandler = false;
+    Object.assign(this, { _dispatchToken: core.token });
+    core.call = callAndIgnoreResult;
     // In a store written for flux, `initialize` and `destroy` are the app's own words.
     core.onInitialize = core.onDestroy = () => {};
   }
@@ -64,7 +64,7 @@ export class Store<Payload = Untyped> extends Base<Payload> {
   hasChanged(): boolean {
     const core = this[INTERNAL];
     if (!core.router.startedAt && !flushing) notDispatching(core, 'hasChanged');
-    return core.hasChanged() || (core.receiver.isRunning && this.__changed);
+    return core.hasChanged() || (core.isRunning && this.__changed);
   }
 
   /** Marks the store changed. Call it during a dispatch. */

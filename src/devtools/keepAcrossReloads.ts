@@ -35,7 +35,7 @@ function runOf(hot: HotContext) {
 
 /** Stores that outlive the reload follow the new one in its place. */
 function handOver(old: StoreCore, core: StoreCore): void {
-  for (const { after } of core.router.receivers.values()) if (after?.delete(old.receiver)) after.add(core.receiver);
+  for (const { after } of core.router.receivers.values()) if (after?.delete(old)) after.add(core);
 }
 
 /**
@@ -47,7 +47,7 @@ function handOver(old: StoreCore, core: StoreCore): void {
  */
 export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext | undefined): S {
   const core = store?.[INTERNAL];
-  if (!core?.receiver) refuse('What keepAcrossReloads keeps', 'a store', store);
+  if (!core?.registry) refuse('What keepAcrossReloads keeps', 'a store', store);
   if (!hot) return store;
   const { before, now } = runOf(hot);
   now.push(core);

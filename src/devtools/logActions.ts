@@ -39,8 +39,8 @@ export function logActions(target: Target): () => void {
   }
 
   function describe(): string[] {
-    const changed = new Set([...registry.cores].filter((core) => core.hasChanged()).map((core) => core.receiver));
-    const stores = new Set([...registry.cores].map((core) => core.receiver));
+    const stores = new Set<Receiver>(registry.cores);
+    const changed = new Set<Receiver>([...registry.cores].filter((core) => core.hasChanged()));
     return [...new Set([...ran.keys(), ...changed])].map((receiver) => {
       const outcome = !stores.has(receiver) ? 'ran' : changed.has(receiver) ? 'changed' : 'no change';
       const hasThrown = receiver.failure && ran.has(receiver);

@@ -10,7 +10,7 @@ export function storeGraph(target: Target): string {
   const router = routerOfTarget(target);
   initializeStores(router);
   const stores = storesByName(router);
-  const names = new Map([...stores].map(([name, core]) => [core.receiver, name]));
+  const names = new Map<Receiver, string>([...stores].map(([name, core]) => [core, name]));
   const ids = new Map<Receiver, string>([...router.receivers.values()].map((receiver, i) => [receiver, `s${i}`]));
   const actionIds = new Map<unknown, string>();
   const nodes: string[] = [];
@@ -24,10 +24,10 @@ export function storeGraph(target: Target): string {
     }
     receiver.after?.forEach((earlier) => ids.has(earlier) && edges.push(`${id} -. waitFor .-> ${ids.get(earlier)}`));
   });
-  for (const { receiver, cleanUps } of stores.values()) {
-    for (const { sources = [] } of cleanUps as Partial<Sync>[]) {
+  for (const receiver of stores.values()) {
+    for (const { sources = [] } of receiver.cleanUps as Partial<Sync>[]) {
       for (const source of sources)
-        if (ids.has(source.receiver)) edges.push(`${ids.get(receiver)} -. syncWith .-> ${ids.get(source.receiver)}`);
+        if (ids.has(source)) edges.push(`${ids.get(receiver)} -. syncWith .-> ${ids.get(source)}`);
     }
   }
   actionIds.forEach((id, type) =>

@@ -3,7 +3,7 @@ import { expectFunction, fail, refuse } from './errors';
 import { INTERNAL, RESOLVE } from './internal';
 import { enqueue, waits } from './queue';
 import { addTo, removeFrom } from './Roster';
-import { createRouter, EVERY_ACTION, type Router } from './Router';
+import { createRouter, EVERY_ACTION, Receiver, type Router } from './Router';
 import { transaction } from './transaction';
 
 /**
@@ -23,7 +23,7 @@ export class Dispatcher<A = Action> {
   /** Has `callback` hear every payload, from the next one on. Returns its token. */
   register(callback: (payload: A) => void): string {
     expectFunction(callback, 'A callback');
-    return this[INTERNAL].add(new Map([[EVERY_ACTION, callback]]), () => callback.name).token;
+    return this[INTERNAL].add(new Receiver(new Map([[EVERY_ACTION, callback]])));
   }
 
   /** Removes a callback. In the middle of a dispatch, it is not called if its turn is yet to come. */

@@ -22,20 +22,29 @@ export type Callback = (action: Untyped) => unknown;
 /** The key, among action types, of what hears them all: plain callbacks, and interceptors. */
 export const EVERY_ACTION = {};
 
-/** A registered callback or store. */
-export interface Receiver extends Member {
-  order: number;
-  token: string;
-  name(): string;
-  /** By action type, or one for `EVERY_ACTION`. */
-  handlers: Map<unknown, Callback>;
+/** A registered callback. A store's internals extend it. */
+export class Receiver implements Member {
+  order = 0;
+  removed = false;
   /** The receivers that always run before it. */
-  after?: Set<Receiver>;
+  after: Set<Receiver> | undefined = undefined;
   /** The start time of the last action that reached it. */
-  reachedAt: number;
-  isRunning: boolean;
+  reachedAt = 0;
+  isRunning = false;
   /** What stopped it in that action. */
-  failure?: [error: unknown] | false;
+  failure: [error: unknown] | false = false;
+  declare token: string;
+
+  /** `handlers` are by action type, or one for `EVERY_ACTION`. */
+  constructor(readonly handlers: Map<unknown, Callback>) {}
+
+  name(): string {
+    return this.handlers.get(EVERY_ACTION)!.name || this.token;
+  }
+
+  handle(callback: Callback, action: unknown): void {
+    callback(action);
+  }
 }
 
 interface Hook extends Member {
@@ -58,7 +67,7 @@ export interface Router {
   /** The receivers now running, outermost first. */
   readonly stack: Receiver[];
   /** Work that must precede the next action: stores that are yet to initialize. */
-  readonly setUp: (() => void)[];
+  setUp?: () => void;
   /** When the current action began, or 0 outside a dispatch. */
   startedAt: number;
   /** While history is replayed, handlers run and nothing that has side effects does. */
@@ -67,7 +76,8 @@ export interface Router {
   /** The stores of this dispatcher; see stores/registry.ts. */
   registry?: unknown;
 
-  add(handlers: Receiver['handlers'], name: () => string): Receiver;
+  /** Returns its token. */
+  add(receiver: Receiver): string;
   remove(receiver: Receiver): void;
   /** The receiver for a token, a store or a store class. */
   find(target: unknown, method: string): Receiver;
@@ -83,11 +93,10 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
   const routes: Index<Route> = new Map();
   const hooks: Index<Hook> = new Map();
   const stack: Receiver[] = [];
-  const setUp: (() => void)[] = [];
   let count = 0;
   let action: unknown;
   /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
-  let relayed: Receiver['failure'];
+  let relayed: [error: unknown] | undefined;
 
   function run(receiver: Receiver, callback: Callback | undefined): void {
     if (receiver.reachedAt === router.startedAt || receiver.removed) return;
@@ -98,8 +107,8 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
     try {
       if (receiver.after) receiver.after.forEach(router.waitFor);
       if (callback && !receiver.removed) {
-        if (router.observer) router.observer(callback.bind(undefined, action), action, receiver);
-        else callback(action);
+        if (router.observer) router.observer(receiver.handle.bind(receiver, callback, action), action, receiver);
+        else receiver.handle(callback, action);
       }
     } catch (error) {
       receiver.failure = [error];
@@ -137,23 +146,13 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
     receivers,
     hooks,
     stack,
-    setUp,
     startedAt: 0,
 
-    add(handlers, name) {
-      const token = `ID_${++count}`;
-      const receiver: Receiver = {
-        order: count,
-        token,
-        name: () => name() || token,
-        handlers,
-        reachedAt: 0,
-        isRunning: false,
-        failure: false,
-      };
-      receivers.set(token, receiver);
-      handlers.forEach((callback, type) => addTo(routes, type, receiver, { receiver, callback }));
-      return receiver;
+    add(receiver) {
+      receiver.order = ++count;
+      receivers.set((receiver.token = `ID_${count}`), receiver);
+      receiver.handlers.forEach((callback, type) => addTo(routes, type, receiver, { receiver, callback }));
+      return receiver.token;
     },
 
     remove(receiver) {
@@ -163,13 +162,11 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
     },
 
     find(target: Untyped, method) {
-      const own: Receiver | undefined =
-        typeof target === 'string'
-          ? undefined
-          : (target && target[RESOLVE] && target[RESOLVE](router).feed.receiver) ||
-            refuse(`An argument of ${method}`, 'a store or token', target);
-      const receiver = receivers.get(own ? own.token : target);
+      const own = target && target[RESOLVE] ? target[RESOLVE](router).feed : undefined;
+      const token = own ? own.token : target;
+      const receiver = receivers.get(token);
       if (receiver && (!own || own === receiver)) return receiver;
+      if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
       fail(
         'UNKNOWN_TOKEN',
         `${method}: \`${own ? own.name() : target}\` does not map to a registered callback. It is removed, or of another dispatcher.`,
@@ -198,7 +195,7 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
       }
       const firstError = errors.length;
       const type = routeKey(next);
-      if (setUp.length) setUp.splice(0).forEach(attempt);
+      if (router.setUp) router.setUp();
       if (suspects) suspects.add(actionName(next));
 
       // Taken before any user code runs, so that what it adds starts with the next action.

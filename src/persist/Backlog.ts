@@ -19,7 +19,7 @@ export class Backlog {
 
   constructor(private readonly core: StoreCore) {
     this.stop = observe(core.router, (step, action, receiver) => {
-      if (receiver !== core.receiver || core.registry.travelling) return step();
+      if (receiver !== core || core.registry.travelling) return step();
       this.actions.push(action);
       undoLog?.push(() => this.actions.pop());
       if (this.actions.length > MAX_ACTIONS) {
@@ -41,7 +41,7 @@ export class Backlog {
     const { observer } = router;
     const { lastChange } = core;
     router.observer = (_step, action: Untyped, receiver) => {
-      if (!receiver) handlerOf(core.receiver, routeKey(action))!(action);
+      if (!receiver) core.handle(handlerOf(core, routeKey(action))!, action);
     };
     replaying(router, () => this.actions.forEach((action) => attempt(() => router.dispatch(action))));
     router.observer = observer;

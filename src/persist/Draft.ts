@@ -79,6 +79,7 @@ export class Draft {
     });
   }
 
+  /** As text, and at once: a store that writes to what its `dehydrate` returned would otherwise look unchanged. */
   takeBaseline(): void {
     this.baseline = this.isDirty || this.subject.isCache ? undefined : this.tryText();
   }

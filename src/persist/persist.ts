@@ -1,3 +1,4 @@
+import type { Untyped } from '../dispatch/actions';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { copy, isPlainObject } from '../stores/plain';
@@ -26,14 +27,16 @@ export interface Persistence {
  */
 export function persist(store: AnyStore, options: PersistOptions): Persistence {
   const core = store?.[INTERNAL];
-  if (!core?.receiver) refuse('What persist saves', 'a store', store);
+  if (!core?.registry) refuse('What persist saves', 'a store', store);
   if (!core.hasProtocol()) fail('NOT_IMPLEMENTED', `${core.name()} needs dehydrate() and rehydrate() to be persisted.`);
   if (core.initialize().saving) fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
 
   const read = () => core.store.dehydrate!();
-  // Copied at each use: the store may write to what it is given.
-  const start = core.defaults ? undefined : copy(read());
-  const defaults = core.defaults ?? (() => copy(start));
+  const start = copy((core.defaults ||= [read()])[0]);
+  const { getInitialState, getState } = core.store as Untyped;
+  // A ReduceStore knows its defaults, even if it has changed by now. Others may write to theirs, so each use is a copy.
+  const defaults =
+    getInitialState && getState?.call(store) === read() ? () => getInitialState.call(store) : () => copy(start);
   const saver = createSaver(core, options, {
     read,
     apply(saved) {

@@ -98,11 +98,7 @@ export class Hydration {
   private give(states: [StoreCore, unknown][]): void {
     // What a user saved on this device outranks what a server, which never saw it, has sent.
     const wanted = states.filter(([core]) => !core.saving?.isStored);
-    for (const [core] of wanted) {
-      if (core.defaults) continue;
-      const before = core.store.dehydrate!();
-      core.defaults = () => copy(before);
-    }
+    for (const [core] of wanted) core.defaults ||= [core.store.dehydrate!()];
     restore(wanted);
   }
 

@@ -4,7 +4,7 @@ import { expectFunction, fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { attempt, batch } from '../dispatch/queue';
 import { destroy } from '../stores/lifecycle';
-import { registryOf } from '../stores/registry';
+import { instanceOf, registryOf } from '../stores/registry';
 import { expectSources, resolve, type Source, type StoreClass, type ValueOf } from '../stores/source';
 import { Hydration, type ScopeState } from './Hydration';
 
@@ -153,7 +153,7 @@ export const defaultScope: Scope = /* @__PURE__ */ scopeOf(singleton);
  */
 export function createScope({ stores = [], env, state, onError }: ScopeOptions = {}): Scope {
   expectSources(stores);
-  stores.forEach((Class, i) => expectFunction(Class, `stores[${i}], a store class,`));
+  for (const Class of stores) expectFunction(Class, 'Each store class of a scope');
   const scope = scopeOf(new Dispatcher());
   if (env !== undefined) scope.env = env;
   if (onError !== undefined) {
@@ -162,7 +162,7 @@ export function createScope({ stores = [], env, state, onError }: ScopeOptions =
   }
   try {
     if (state !== undefined) scope.rehydrate(state);
-    for (const Class of stores) scope.get(Class);
+    for (const Class of stores) instanceOf(scope.dispatcher[INTERNAL], Class);
   } catch (error) {
     scope.dispose();
     throw error;

@@ -102,7 +102,8 @@ export class Computation implements Feed {
 
   /** Read from a handler, it first has its stores handle the action, or some would be a step behind. */
   private waitForStores(): void {
-    for (const { router, receiver } of this.stores) {
+    for (const receiver of this.stores) {
+      const { router } = receiver;
       if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
         router.waitFor(receiver);
     }

@@ -7,7 +7,7 @@ import { EntityTable, MEMBERSHIP } from './EntityTable';
 import { KeySource } from './KeySource';
 import { hasOwn, isPlainObject, sameItems, shallowEqual } from './plain';
 import { type Handlers, type Listenable, Store } from './Store';
-import type { StoreCore } from './StoreCore';
+import { callAndIgnoreResult, type StoreCore } from './StoreCore';
 
 const tableOf = <T, Id>(store: EntityStore<T, Id, Untyped>) =>
   store[INTERNAL].initialize().keyVersions as EntityTable<T, Id>;
@@ -58,7 +58,7 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
   constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A, EntityStore<T, Id, A>>) {
     super(dispatcher, handlers as Handlers<A>);
     const core = this[INTERNAL];
-    core.marksAfterHandler = false;
+    core.call = callAndIgnoreResult;
     core.keyVersions = new EntityTable();
     // A subclass with a `dehydrate` of its own has state beyond the rows, which takes a snapshot.
     core.logsUndo = () => this.dehydrate === EntityStore.prototype.dehydrate;

@@ -3,7 +3,7 @@ import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { deepFreeze, setOwn } from './plain';
+import { deepFreeze } from './plain';
 import { Store } from './Store';
 import type { StoreCore } from './StoreCore';
 
@@ -13,7 +13,6 @@ export type Reducers<State, A = Action> = {
 };
 
 type Reducer = (state: unknown, action: unknown) => unknown;
-type ReduceCore = StoreCore & { state?: unknown };
 
 export function expectState(core: StoreCore, state: unknown, from: string): void {
   if (state !== undefined) return;
@@ -24,13 +23,14 @@ export function expectOverride(core: StoreCore, method: string): never {
   fail('NOT_IMPLEMENTED', `${core.name()} must override ${method}() with its own implementation.`);
 }
 
-function setState(core: ReduceCore, state: unknown): void {
+function setState(core: StoreCore, state: unknown): void {
   if (DEV && process.env.NODE_ENV !== 'production') deepFreeze(state);
   core.state = state;
 }
 
-function currentState(store: ReduceStore<unknown, Untyped>): unknown {
-  const core: ReduceCore = store[INTERNAL].initialize();
+function currentState(core: StoreCore): unknown {
+  if (core.state !== undefined) return core.state;
+  const store = core.initialize().store as ReduceStore<unknown, Untyped>;
   if (core.state === undefined) {
     const state = store.getInitialState ? store.getInitialState() : expectOverride(core, 'getInitialState');
     expectState(core, state, 'getInitialState()');
@@ -39,33 +39,19 @@ function currentState(store: ReduceStore<unknown, Untyped>): unknown {
   return core.state;
 }
 
-function toHandler(reducer: Reducer) {
-  return function (this: ReduceStore<unknown, Untyped>, action: unknown): boolean {
-    const before = currentState(this);
-    const after = reducer.call(this, before, action);
-    if (after === undefined) expectState(this[INTERNAL], after, `reduce(...) for ${actionName(action)}`);
-    if (this.areEqual(before, after)) return false;
-    setState(this[INTERNAL], after);
-    this[INTERNAL].mark();
-    return false;
-  };
+function applyReducer(core: StoreCore, reducer: Reducer, action: unknown): boolean {
+  const store = core.store as ReduceStore<unknown, Untyped>;
+  const before = currentState(core);
+  const after = reducer.call(store, before, action);
+  if (after === undefined) expectState(core, after, `reduce(...) for ${actionName(action)}`);
+  if (store.areEqual(before, after)) return false;
+  setState(core, after);
+  core.mark();
+  return false;
 }
 
-const reduceEveryAction = /* @__PURE__ */ toHandler(function (this: ReduceStore<unknown, Untyped>, state, action) {
+function reduceEveryAction(this: ReduceStore<unknown, Untyped>, state: unknown, action: unknown): unknown {
   return this.reduce(state, action);
-});
-
-/** What is no reducer is passed on as it is, for Store to refuse by name. */
-function toHandlers(reducers: Untyped): Untyped {
-  if (reducers === undefined) return reduceEveryAction;
-  if (typeof reducers === 'function') return toHandler(reducers);
-  if (typeof reducers !== 'object' || !reducers) return reducers;
-  const handlers = {};
-  for (const type of Reflect.ownKeys(reducers)) {
-    const reducer = reducers[type];
-    setOwn(handlers, type as string, typeof reducer === 'function' ? toHandler(reducer) : reducer);
-  }
-  return handlers;
 }
 
 /**
@@ -82,8 +68,8 @@ function toHandlers(reducers: Untyped): Untyped {
  */
 export abstract class ReduceStore<State, A = Action> extends Store<A> {
   constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, A>) {
-    super(dispatcher, toHandlers(reducers));
-    if (this.dehydrate === ReduceStore.prototype.dehydrate) this[INTERNAL].defaults = () => this.getInitialState();
+    super(dispatcher, (reducers === undefined ? reduceEveryAction : reducers) as Untyped);
+    this[INTERNAL].call = applyReducer;
   }
 
   /** The state before any action. It is called at first use, so it may read class fields. */
@@ -91,7 +77,7 @@ export abstract class ReduceStore<State, A = Action> extends Store<A> {
 
   /** The current state. */
   getState(): State {
-    return currentState(this) as State;
+    return currentState(this[INTERNAL]) as State;
   }
 
   /** Returns the state after `action`. It is called only if the constructor was given no reducers. */
@@ -106,7 +92,7 @@ export abstract class ReduceStore<State, A = Action> extends Store<A> {
 
   /** The state itself. */
   override dehydrate(): State {
-    return currentState(this) as State;
+    return currentState(this[INTERNAL]) as State;
   }
 
   /** Replaces the state. */

@@ -156,8 +156,9 @@ export class Store<A = Action> extends EventEmitter {
 
   /** From now on, these stores handle each action before this one does. */
   waitFor(...stores: (AnyStore | StoreClass | string)[]): void {
-    const { router, receiver } = this[INTERNAL];
-    const earlier = stores.map((store) => router.find(store, `${this[INTERNAL].name()}.waitFor`));
+    const receiver = this[INTERNAL];
+    const { router } = receiver;
+    const earlier = stores.map((store) => router.find(store, `${receiver.name()}.waitFor`));
     for (const other of earlier) (receiver.after ||= new Set()).add(other);
     if (receiver.isRunning) for (const other of earlier) router.waitFor(other);
   }
@@ -196,7 +197,7 @@ export class Store<A = Action> extends EventEmitter {
 
   /** The token for `dispatcher.waitFor`. */
   getDispatchToken(): string {
-    return this[INTERNAL].receiver.token;
+    return this[INTERNAL].token;
   }
 
   /** The dispatcher that it was built with. */

@@ -17,9 +17,9 @@ import {
   undoLog,
 } from '../dispatch/queue';
 import { removeFrom } from '../dispatch/Roster';
-import { type Callback, EVERY_ACTION, type Receiver, type Router } from '../dispatch/Router';
+import { type Callback, EVERY_ACTION, Receiver, type Router } from '../dispatch/Router';
 import { Channel } from './Channel';
-import { type Registry, registryOf } from './registry';
+import { enlist, type Registry, registryOf } from './registry';
 import type { Feed, Link } from './source';
 import type { Store } from './Store';
 
@@ -38,11 +38,15 @@ export interface KeyVersions {
   changedAt(key: unknown): number;
 }
 
+const callAsMethod = (core: StoreCore, code: Callback, action: unknown): unknown => code.call(core.store, action);
+
+/** For kinds of store that mark their own changes. */
+export const callAndIgnoreResult: typeof callAsMethod = (core, code, action) => (code.call(core.store, action), false);
+
 /** A store's internals: the one record under its symbol. */
-export class StoreCore<Instance = unknown> implements Feed<Instance> {
+export class StoreCore<Instance = unknown> extends Receiver implements Feed<Instance> {
   readonly link: Link<Instance> = { feed: this };
   readonly registry: Registry;
-  readonly receiver: Receiver;
   /** The time of the last change, or of the rollback that undid it. */
   version = 0;
   /** By key, and under `undefined` for the whole store. Each lasts as long as it has listeners. */
@@ -53,8 +57,10 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   followers: Set<() => void> | undefined = undefined;
   /** Run by `destroy`. */
   readonly cleanUps: (() => void)[] = [];
-  /** False for kinds of store that mark their own changes. */
-  marksAfterHandler = true;
+  /** Calls a handler, and returns `false` unless the store is then to be marked. Kinds of store replace it. */
+  call = callAsMethod;
+  /** A ReduceStore's state. */
+  state: unknown = undefined;
   mustEmit: Callback | undefined = undefined;
   isInitialized = false;
   isDestroyed = false;
@@ -65,8 +71,8 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
 
   /** What kinds of store fill in. */
   declare keyVersions?: KeyVersions;
-  /** Its state as it was built, in the form that `rehydrate` takes. */
-  declare defaults?: () => unknown;
+  /** What `dehydrate` gave before the store was first given state from a server or a storage. */
+  declare defaults?: [state: unknown];
   declare saving?: Saving;
   /** Stands in for `store.initialize()`. */
   declare onInitialize?: () => void;
@@ -88,17 +94,15 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     readonly router: Router,
     handlers: Untyped,
   ) {
-    const registry = (this.registry = registryOf(router));
-    registry.expectLive();
-    this.receiver = router.add(this.index(handlers), () => this.name());
-    registry.cores.add(this);
-    if (!registry.byClass.has(store.constructor)) registry.byClass.set(store.constructor, this);
-    const { setUp } = router;
-    if (!setUp.length) void Promise.resolve().then(() => hold(() => setUp.splice(0).forEach(attempt)));
-    setUp.push(() => this.initialize());
+    super(new Map());
+    this.registry = registryOf(router);
+    this.registry.expectLive();
+    this.index(handlers);
+    router.add(this);
+    enlist(this);
   }
 
-  name(): string {
+  override name(): string {
     const Class = this.store.constructor as typeof Store;
     return this.store.displayName || Class.displayName || Class.name;
   }
@@ -179,11 +183,15 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
   }
 
   /** Runs store code, and marks the store unless the code returns `false` or marks it itself. */
-  update(code: Callback, action?: unknown): void {
+  update(code: Callback, action?: unknown, call = callAsMethod): void {
     if (undoLog) this.remember();
     const before = this.lastChange;
-    const result = code.call(this.store, action);
-    if (result !== false && this.marksAfterHandler && this.lastChange === before) this.mark();
+    if (call(this, code, action) !== false && this.lastChange === before) this.mark();
+  }
+
+  override handle(handler: Callback, action: unknown): void {
+    this.initialize().update(handler, action, this.call);
+    if (this.mustEmit && this.mustEmit(action) && this.hasChanged()) letThrough();
   }
 
   destroy(): void {
@@ -192,7 +200,7 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     hold(() => {
       this.cleanUps.splice(0).forEach(attempt);
       this.isDestroyed = this.isInitialized = true;
-      this.router.remove(this.receiver);
+      this.router.remove(this);
       registry.cores.delete(this);
       registry.destroyed++;
       if (registry.byClass.get(store.constructor) === this) registry.byClass.delete(store.constructor);
@@ -243,23 +251,14 @@ export class StoreCore<Instance = unknown> implements Feed<Instance> {
     return isUndoable;
   }
 
-  private index(handlers: Untyped = {}): Map<unknown, Callback> {
-    const byType = new Map<unknown, Callback>();
-    if (typeof handlers === 'function') return byType.set(EVERY_ACTION, this.guard(handlers));
+  private index(handlers: Untyped = {}): void {
+    if (typeof handlers === 'function') return void this.handlers.set(EVERY_ACTION, handlers);
     if (typeof handlers !== 'object' || !handlers) refuse(`${this.name()}'s handlers`, 'an object', handlers);
     for (const type of Reflect.ownKeys(handlers)) {
-      if (type === 'undefined') refuse(`Each action type in ${this.name()}'s handlers`, 'a string', undefined);
       const handler = handlers[type];
+      if (type === 'undefined') refuse(`Each action type in ${this.name()}'s handlers`, 'a string', undefined);
       if (typeof handler !== 'function') refuse(`${this.name()}'s handler for ${String(type)}`, 'a function', handler);
-      byType.set(type, this.guard(handler));
+      this.handlers.set(type, handler);
     }
-    return byType;
-  }
-
-  private guard(handler: Callback): Callback {
-    return (action) => {
-      this.initialize().update(handler, action);
-      if (this.mustEmit && this.mustEmit(action) && this.hasChanged()) letThrough();
-    };
   }
 }

@@ -2,7 +2,7 @@ import type { Untyped } from '../dispatch/actions';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { permanently } from '../dispatch/queue';
+import { attempt, hold, permanently } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
 import type { StoreClass } from './source';
 import type { AnyStore } from './Store';
@@ -11,6 +11,7 @@ import type { StoreCore } from './StoreCore';
 /** The stores of one dispatcher. It hangs on the dispatcher, so the two are collected together. */
 export interface Registry {
   readonly cores: Set<StoreCore>;
+  readonly uninitialized: StoreCore[];
   /** The first live instance of each class. */
   readonly byClass: Map<unknown, StoreCore>;
   /** Told of each store that has initialized, or has been given state by the library. */
@@ -35,11 +36,27 @@ export function routerOf(dispatcher: Dispatcher<Untyped>): Router {
 export function registryOf(router: Router): Registry {
   return (router.registry ||= {
     cores: new Set(),
+    uninitialized: [],
     byClass: new Map(),
     watchers: new Set(),
     destroyed: 0,
     expectLive() {},
   }) as Registry;
+}
+
+/** Lists a new store, and sees that it initializes before the next action, or in a microtask. */
+export function enlist(core: StoreCore): void {
+  const { router, registry, store } = core;
+  const { uninitialized } = registry;
+  registry.cores.add(core);
+  if (!registry.byClass.has(store.constructor)) registry.byClass.set(store.constructor, core);
+  uninitialized.push(core);
+  if (router.setUp) return;
+  const setUp = (router.setUp = () => {
+    router.setUp = undefined;
+    for (const each of uninitialized.splice(0)) if (!each.isInitialized) attempt(() => each.initialize());
+  });
+  void Promise.resolve().then(() => hold(setUp));
 }
 
 /** The dispatcher's instance of a class, built on first use. */
