@@ -65,8 +65,7 @@ describe('register and dispatch', () => {
   test("registering or removing a callback doesn't visit the stores' index", () => {
     for (let i = 0; i < 50; i++) new Store(d, { [`T${i}`]() {} });
     const [router] = Object.getOwnPropertySymbols(d).map((key) => d[key]);
-    for (const receiver of router.receivers.values())
-      Object.defineProperty(receiver, 'handlers', { get: note('read') });
+    for (const receiver of router.receivers.values()) Object.defineProperty(receiver, 'routes', { get: note('read') });
     d.unregister(d.register(() => {}));
     new Store(d, { T2() {} }).destroy();
     d.dispatch({ type: 'T1' });

@@ -1,6 +1,7 @@
 import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
 import { attempt, changes, clock, enqueue } from '../dispatch/queue';
+import type { Listener } from '../stores/Channel';
 import { lastChange, type Link, resolve, sameLink, type Sources, watch } from '../stores/source';
 
 let created = 0;
@@ -20,7 +21,7 @@ const updateAll = {
 };
 
 /** Keeps a class component's state in step with its stores while it is mounted. */
-export class Follower {
+export class Follower implements Listener {
   readonly order = ++created;
   private links: readonly Link[] = [];
   private unwatch: (() => void) | undefined = undefined;
@@ -41,11 +42,13 @@ export class Follower {
       return;
     this.stop();
     this.links = links;
-    this.unwatch = watch(links, () => {
-      if (!due.size) enqueue(changes, updateAll);
-      due.add(this);
-    });
+    this.unwatch = watch(links, this);
     if (lastChange(links) > this.calculatedAt) this.update();
+  }
+
+  hear(): void {
+    if (!due.size) enqueue(changes, updateAll);
+    due.add(this);
   }
 
   update(): void {

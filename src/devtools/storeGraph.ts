@@ -18,7 +18,7 @@ export function storeGraph(target: Target): string {
 
   ids.forEach((id, receiver) => {
     nodes.push(`${id}[${label(names.get(receiver) ?? receiver.name())}]`);
-    for (const type of receiver.handlers.keys()) {
+    for (const { type } of receiver.routes) {
       if (!actionIds.has(type)) actionIds.set(type, `a${actionIds.size}`);
       edges.push(`${actionIds.get(type)} --> ${id}`);
     }

@@ -23,7 +23,7 @@ export class Dispatcher<A = Action> {
   /** Has `callback` hear every payload, from the next one on. Returns its token. */
   register(callback: (payload: A) => void): string {
     expectFunction(callback, 'A callback');
-    return this[INTERNAL].add(new Receiver(new Map([[EVERY_ACTION, callback]])));
+    return this[INTERNAL].add(new Receiver().route(EVERY_ACTION, callback));
   }
 
   /** Removes a callback. In the middle of a dispatch, it is not called if its turn is yet to come. */

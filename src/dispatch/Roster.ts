@@ -12,10 +12,14 @@ export type Roster<Value> = Map<unknown, Value> & { snapshot?: Value[] };
 /** Rosters by action type, or by a store's key. One with no member has no entry. */
 export type Index<Value> = Map<unknown, Roster<Value>>;
 
-export function addTo<Value extends Member>(index: Index<Value>, type: unknown, key: unknown, member: Value): void {
-  const roster: Roster<Value> = index.get(type) || new Map();
-  if (!roster.has(key)) index.set(type, roster.set(key, member));
+export function add<Value>(roster: Roster<Value>, key: unknown, member: Value): void {
+  if (!roster.has(key)) roster.set(key, member);
   roster.snapshot = undefined;
+}
+
+export function addTo<Value extends Member>(index: Index<Value>, type: unknown, key: unknown, member: Value): void {
+  if (!index.has(type)) index.set(type, new Map());
+  add(index.get(type)!, key, member);
 }
 
 /** Returns whether the roster is now empty. */

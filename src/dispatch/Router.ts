@@ -35,11 +35,16 @@ export class Receiver implements Member {
   failure: [error: unknown] | false = false;
   declare token: string;
 
-  /** `handlers` are by action type, or one for `EVERY_ACTION`. */
-  constructor(readonly handlers: Map<unknown, Callback>) {}
+  readonly routes: Route[] = [];
+
+  /** Has it hear one action type, or `EVERY_ACTION`, once it is added to a router. */
+  route(type: unknown, callback: Callback): this {
+    this.routes.push({ type, receiver: this, callback, removed: false });
+    return this;
+  }
 
   name(): string {
-    return this.handlers.get(EVERY_ACTION)!.name || this.token;
+    return this.routes[0].callback.name || this.token;
   }
 
   handle(callback: Callback, action: unknown): void {
@@ -52,6 +57,7 @@ interface Hook extends Member {
 }
 
 interface Route extends Hook {
+  type: unknown;
   receiver: Receiver;
 }
 
@@ -86,7 +92,10 @@ export interface Router {
   dispatch(action: unknown): void;
 }
 
-export const handlerOf = ({ handlers }: Receiver, type: unknown) => handlers.get(EVERY_ACTION) || handlers.get(type);
+export function handlerOf(receiver: Receiver, action: unknown): Callback | undefined {
+  const type = routeKey(action);
+  for (const route of receiver.routes) if (route.type === EVERY_ACTION || route.type === type) return route.callback;
+}
 
 export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
   const receivers = new Map<string, Receiver>();
@@ -151,14 +160,14 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
     add(receiver) {
       receiver.order = ++count;
       receivers.set((receiver.token = `ID_${count}`), receiver);
-      receiver.handlers.forEach((callback, type) => addTo(routes, type, receiver, { receiver, callback }));
+      for (const route of receiver.routes) addTo(routes, route.type, receiver, route);
       return receiver.token;
     },
 
     remove(receiver) {
       receiver.removed = true;
       receivers.delete(receiver.token);
-      receiver.handlers.forEach((_, type) => removeFrom(routes, type, receiver));
+      for (const route of receiver.routes) removeFrom(routes, route.type, receiver);
     },
 
     find(target: Untyped, method) {
@@ -181,7 +190,7 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
           `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(action)}: ${path.join(' → ')}. Remove a waitFor.`,
         );
       }
-      run(receiver, handlerOf(receiver, routeKey(action)));
+      run(receiver, handlerOf(receiver, action));
       if (receiver.failure && receiver.reachedAt === router.startedAt) throw (relayed = receiver.failure)[0];
     },
 

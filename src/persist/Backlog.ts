@@ -1,4 +1,4 @@
-import { routeKey, type Untyped } from '../dispatch/actions';
+import type { Untyped } from '../dispatch/actions';
 import { observe, replaying } from '../dispatch/observe';
 import { attempt, clock, undoLog } from '../dispatch/queue';
 import { handlerOf } from '../dispatch/Router';
@@ -41,7 +41,7 @@ export class Backlog {
     const { observer } = router;
     const { lastChange } = core;
     router.observer = (_step, action: Untyped, receiver) => {
-      if (!receiver) core.handle(handlerOf(core, routeKey(action))!, action);
+      if (!receiver) core.handle(handlerOf(core, action)!, action);
     };
     replaying(router, () => this.actions.forEach((action) => attempt(() => router.dispatch(action))));
     router.observer = observer;

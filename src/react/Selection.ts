@@ -14,7 +14,7 @@ export interface Box {
 }
 
 /**
- * The one selector observer: a selector's cached result for one set of sources and deps.
+ * A selector's cached result for one set of sources and deps.
  * A render with other sources or deps makes a new one, so a render that React throws away
  * leaves the one on screen as it was.
  */
@@ -37,7 +37,7 @@ export class Selection {
   }
 
   /** One source is spelled out with no array, for the benchmark where 10,000 rows select from one store. */
-  readonly getSnapshot = (): Box => {
+  read(): Box {
     const { only, select, isEqual, box } = this;
     if ((only ? only.feed.changedAt(only.key) : lastChange(this.links)) > this.checkedAt) {
       const value = only ? select(only.feed.read()) : select(...readAll(this.links));
@@ -46,12 +46,14 @@ export class Selection {
       this.checkedAt = clock;
     }
     return this.box!;
-  };
+  }
+
+  readonly getSnapshot = (): Box => this.read();
 
   /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
   readonly getServerSnapshot = (): Box => {
     const { serverCopy } = registryOf(this.router);
-    if (!serverCopy) return this.getSnapshot();
+    if (!serverCopy) return this.read();
     const { select } = this;
     this.serverBox ||= { value: select(...readAll(resolve(this.sources, serverCopy()))) };
     // If the live result turns out equal, hydration needs no second render.

@@ -44,9 +44,8 @@ export class Hydration {
   dehydrate(): ScopeState {
     const stores = {};
     const names = new Set<string>();
-    for (const core of this.registry.cores) core.initialize();
     for (const core of this.registry.cores) {
-      if (!core.hasProtocol()) continue;
+      if (!core.initialize().hasProtocol()) continue;
       const name = displayNameOf(core);
       if (name && names.has(name)) refuseTwins(name);
       if (name) names.add(name);

@@ -64,7 +64,7 @@ export class Computation implements Feed {
   open(): Channel {
     if (!this.unwatch) {
       this.told = this.refresh();
-      this.unwatch = watch(this.links, () => this.tell());
+      this.unwatch = watch(this.links, { hear: () => this.tell() });
     }
     return this.channel;
   }

@@ -45,32 +45,42 @@ export const callAndIgnoreResult: typeof callAsMethod = (core, code, action) => 
 
 /** A store's internals: the one record under its symbol. */
 export class StoreCore<Instance = unknown> extends Receiver implements Feed<Instance> {
-  readonly link: Link<Instance> = { feed: this };
-  readonly registry: Registry;
-  /** The time of the last change, or of the rollback that undid it. */
-  version = 0;
-  /** By key, and under `undefined` for the whole store. Each lasts as long as it has listeners. */
-  channels: Map<unknown, Channel> | undefined = undefined;
-  /** When it last changed. A rollback takes this back, while versions only go forward. */
-  lastChange = 0;
-  /** Told at once of each change, before any listener: syncs and persistence. */
-  followers: Set<() => void> | undefined = undefined;
-  /** Run by `destroy`. */
-  readonly cleanUps: (() => void)[] = [];
+  // What every action reads comes first, to share cache lines: the benchmark of 2,000 stores needs it.
+  isInitialized = false;
   /** Calls a handler, and returns `false` unless the store is then to be marked. Kinds of store replace it. */
   call = callAsMethod;
+  /** When it last changed. A rollback takes this back, while versions only go forward. */
+  lastChange = 0;
+  /** The time of the last change, or of the rollback that undid it. */
+  version = 0;
+  /** The same, for changes that had no key. */
+  private everyKeyVersion = 0;
+  private isUndoing = false;
+  /** Saves looking up `undefined` among the channels. */
+  private whole: Channel | undefined = undefined;
+  /** Carries a change that has no key to the channel of every key. */
+  private everyKey: Channel | undefined = undefined;
+  /** Told at once of each change, before any listener: syncs and persistence. */
+  followers: Set<() => void> | undefined = undefined;
+  mustEmit: Callback | undefined = undefined;
   /** A ReduceStore's state. */
   state: unknown = undefined;
-  mustEmit: Callback | undefined = undefined;
-  isInitialized = false;
-  isDestroyed = false;
+
+  /** By key, and under `undefined` for the whole store. Each lasts as long as it has listeners. */
+  channels: Map<unknown, Channel> | undefined = undefined;
+  readonly router: Router;
+  readonly registry: Registry;
+  readonly link: Link<Instance> = { feed: this };
+  /** Run by `destroy`. */
+  readonly cleanUps: (() => void)[] = [];
   /** Whether a scope has built or handed out this store, and so may build a second for hydration. */
   isCopyable = false;
-  /** While the library gives it state, its syncs must not write over that. */
-  isRestoring = false;
 
-  /** What kinds of store fill in. */
+  // The rest is set only on the stores that use it.
   declare keyVersions?: KeyVersions;
+  declare isDestroyed?: boolean;
+  /** While the library gives it state, its syncs must not write over that. */
+  declare isRestoring?: boolean;
   /** What `dehydrate` gave before the store was first given state from a server or a storage. */
   declare defaults?: [state: unknown];
   declare saving?: Saving;
@@ -78,23 +88,16 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   declare onInitialize?: () => void;
   /** Stands in for `store.destroy()`. */
   declare onDestroy?: () => void;
-
-  /** Saves looking up `undefined` among the channels, for the dispatch benchmarks. */
-  private whole: Channel | undefined = undefined;
-  /** Carries a change that has no key to the channel of every key. */
-  private everyKey: Channel | undefined = undefined;
-  /** The time of the last change that had no key. */
-  private everyKeyVersion = 0;
   /** The transaction that holds a snapshot of it. */
-  private savedIn: unknown = undefined;
-  private isUndoing = false;
+  declare private savedIn?: unknown;
 
   constructor(
     readonly store: Store<Untyped>,
-    readonly router: Router,
+    router: Router,
     handlers: Untyped,
   ) {
-    super(new Map());
+    super();
+    this.router = router;
     this.registry = registryOf(router);
     this.registry.expectLive();
     this.index(handlers);
@@ -212,11 +215,10 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
 
   private runInitialize(): void {
     this.isInitialized = true;
-    permanently(() => {
-      if (this.onInitialize) this.onInitialize();
-      else this.store.initialize();
-      this.registry.watchers.forEach((watcher) => watcher(this, 'initialized'));
-    });
+    if (undoLog) return permanently(() => this.runInitialize());
+    if (this.onInitialize) this.onInitialize();
+    else this.store.initialize();
+    for (const watcher of this.registry.watchers) watcher(this, 'initialized');
   }
 
   /** Moves the versions that caches compare. Returns the channel that reaches the listeners of the key, or of all keys. */
@@ -252,13 +254,13 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   }
 
   private index(handlers: Untyped = {}): void {
-    if (typeof handlers === 'function') return void this.handlers.set(EVERY_ACTION, handlers);
+    if (typeof handlers === 'function') return void this.route(EVERY_ACTION, handlers);
     if (typeof handlers !== 'object' || !handlers) refuse(`${this.name()}'s handlers`, 'an object', handlers);
     for (const type of Reflect.ownKeys(handlers)) {
       const handler = handlers[type];
       if (type === 'undefined') refuse(`Each action type in ${this.name()}'s handlers`, 'a string', undefined);
       if (typeof handler !== 'function') refuse(`${this.name()}'s handler for ${String(type)}`, 'a function', handler);
-      this.handlers.set(type, handler);
+      this.route(type, handler);
     }
   }
 }

@@ -26,12 +26,14 @@ export function bridgeChangeEvent(core: StoreCore): void {
   (Array.isArray(added) ? added[added.length - 1] : added).since = clock;
   if (bridged.has(core)) return;
   bridged.add(core);
-  watch([core.link], (_changedAt, cause) => {
-    const before = table(core);
-    for (const entry of entries(core)) {
-      if (entry.since >= cause || (table(core) !== before && !entries(core).includes(entry))) continue;
-      if (entry.once) EventEmitter.prototype.off.call(core.store, 'change', entry.fn, undefined, true);
-      attempt(() => entry.fn.call(entry.context));
-    }
-  });
+  watch([core.link], { hear: (_changedAt, cause) => emitChangeEvent(core, cause) });
+}
+
+function emitChangeEvent(core: StoreCore, cause: number): void {
+  const before = table(core);
+  for (const entry of entries(core)) {
+    if (entry.since >= cause || (table(core) !== before && !entries(core).includes(entry))) continue;
+    if (entry.once) EventEmitter.prototype.off.call(core.store, 'change', entry.fn, undefined, true);
+    attempt(() => entry.fn.call(entry.context));
+  }
 }

@@ -4,6 +4,7 @@ import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectFunction, refuse } from '../dispatch/errors';
 import { RESOLVE } from '../dispatch/internal';
 import { clock } from '../dispatch/queue';
+import { add } from '../dispatch/Roster';
 import type { Router } from '../dispatch/Router';
 import type { Channel, Listener } from './Channel';
 
@@ -74,19 +75,13 @@ export function lastChange(links: readonly Link[]): number {
 
 export const readAll = (links: readonly Link[]): unknown[] => links.map((link) => link.feed.read());
 
-function listen({ feed, key }: Link, id: unknown, listener: Listener): void {
-  const channel = feed.open(key);
-  if (!channel.has(id)) channel.set(id, listener);
-  channel.snapshot = undefined;
-}
-
 /**
- * For the library's own use: calls `hear` for any change from now on, even one made by the action
- * in progress. It may be called more than once for a change, so it must compare versions.
+ * For the library's own use: tells `listener` of any change from now on, even one made by the action
+ * in progress. It may be told more than once of a change, so it must compare versions.
  */
-export function watch(links: readonly Link[], hear: Listener['hear']): () => void {
-  const listener = { hear, removed: false };
-  for (const link of links) listen(link, listener, listener);
+export function watch(links: readonly Link[], listener: Listener): () => void {
+  listener.removed = false;
+  for (const { feed, key } of links) add(feed.open(key), listener, listener);
   return () => {
     for (const { feed, key } of links) feed.unlisten(listener, key);
   };
@@ -118,6 +113,6 @@ export function addListener(link: Link, callback: () => void): () => void {
   if (!lastCalls.has(callback)) lastCalls.set(callback, { at: 0 });
   // Initializes the store, whose own first changes are no news.
   lastChange([link]);
-  listen(link, callback, new Subscription(callback, lastCalls.get(callback)!));
+  add(link.feed.open(link.key), callback, new Subscription(callback, lastCalls.get(callback)!));
   return () => link.feed.unlisten(callback, link.key);
 }
