@@ -46,6 +46,8 @@ let queued = 0;
 /** Waits below this index were queued outside the open transaction, and must not run in it. */
 let firstWait = 0;
 let gate = runJobs;
+/** Takes turns with `changes`, so that a round allocates nothing in the dispatch benchmarks. */
+let spare: Job[] = [];
 
 export const tick = (): number => ++clock;
 
@@ -95,8 +97,10 @@ function flush(): void {
     if (waits.length > firstWait || (!undoLog && effects.length)) continue;
     if (undoLog || batches || !changes.length) break;
     const [due, start] = [changes, clock];
-    changes = [];
+    changes = spare;
     gate(due, round);
+    while (due.length) due.pop();
+    spare = due;
     heardUpTo = start;
   }
   flushing = false;

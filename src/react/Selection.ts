@@ -19,6 +19,9 @@ export interface Box {
  * leaves the one on screen as it was.
  */
 export class Selection {
+  // Bound, not arrows, which V8 would put in its old generation. The mounting benchmark needs this.
+  readonly getSnapshot = this.read.bind(this);
+  readonly getServerSnapshot = this.readAsSent.bind(this);
   private readonly only: Link | false;
   private checkedAt = -1;
   private serverBox: Box | undefined = undefined;
@@ -48,10 +51,8 @@ export class Selection {
     return this.box!;
   }
 
-  readonly getSnapshot = (): Box => this.read();
-
   /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
-  readonly getServerSnapshot = (): Box => {
+  private readAsSent(): Box {
     const { serverCopy } = registryOf(this.router);
     if (!serverCopy) return this.read();
     const { select } = this;
@@ -59,5 +60,5 @@ export class Selection {
     // If the live result turns out equal, hydration needs no second render.
     this.box ||= this.serverBox;
     return this.serverBox;
-  };
+  }
 }

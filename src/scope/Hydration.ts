@@ -31,6 +31,7 @@ export class Hydration {
   private readonly unclaimed = new Map<string, unknown>();
   /** In a browser: all that the server sent, and the stores built from it. */
   private readonly sent: ScopeState = { stores: {} };
+  private readonly watcher = this.claim.bind(this);
   private serverCopy: Hydration | undefined = undefined;
 
   constructor(
@@ -38,7 +39,7 @@ export class Hydration {
     private readonly createCopy: () => Hydration,
   ) {
     this.registry = registryOf(router);
-    this.registry.watchers.add(this.claim);
+    this.registry.watchers.add(this.watcher);
   }
 
   dehydrate(): ScopeState {
@@ -81,18 +82,18 @@ export class Hydration {
   }
 
   stop(): void {
-    this.registry.watchers.delete(this.claim);
+    this.registry.watchers.delete(this.watcher);
     this.registry.serverCopy = undefined;
     this.serverCopy?.registry.cores.forEach(destroyStore);
   }
 
-  private readonly claim = (core: StoreCore, event: string): void => {
+  private claim(core: StoreCore, event: string): void {
     const name = displayNameOf(core);
     if (event !== 'initialized' || !name || !this.unclaimed.has(name) || !core.hasProtocol()) return;
     const state = this.unclaimed.get(name);
     this.unclaimed.delete(name);
     this.give([[core, state]]);
-  };
+  }
 
   private give(states: [StoreCore, unknown][]): void {
     // What a user saved on this device outranks what a server, which never saw it, has sent.

@@ -58,6 +58,11 @@ export function expectLive(scope: Scope): void {
   if (scope[INTERNAL].isDisposed) fail('DISPOSED', 'This scope is disposed. Create a new one, or dispose of it later.');
 }
 
+function dispatchIn(scope: Scope, action: Action): void {
+  expectLive(scope);
+  scope.dispatcher.dispatch(action);
+}
+
 function hydrationOf(scope: Scope): Hydration {
   expectLive(scope);
   return (scope[INTERNAL].hydration ||= new Hydration(scope.dispatcher[INTERNAL], () => {
@@ -78,14 +83,11 @@ export class Scope {
     readonly dispatcher: Dispatcher,
   ) {
     this[INTERNAL] = { running: new Set(), calls: 0, isDisposed: false };
-    registryOf(dispatcher[INTERNAL]).expectLive = () => expectLive(this);
+    registryOf(dispatcher[INTERNAL]).expectLive = expectLive.bind(undefined, this);
   }
 
   /** Dispatches on this scope's dispatcher. It may be passed around on its own. */
-  readonly dispatch = (action: Action): void => {
-    expectLive(this);
-    this.dispatcher.dispatch(action);
-  };
+  readonly dispatch: (action: Action) => void = dispatchIn.bind(undefined, this);
 
   /** This scope's instance of a class, built on first use; or the value of a derived value in this scope. */
   get<S extends Source | StoreClass>(source: S): ValueOf<S> {

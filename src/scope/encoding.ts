@@ -83,14 +83,13 @@ function expectShallowTable(table: unknown): void {
     const entry: unknown = typeof index === 'number' && !seen[index] && table[index];
     if (typeof entry !== 'object' || !entry) return;
     seen[index as number] = 1;
-    const tag: unknown = (entry as unknown[])[0];
+    const tag: unknown = Array.isArray(entry) && entry[0];
     if (tag === 'Date' || tag === 'BigInt') return;
     if (depth > MAX_DEPTH) refuseDepth();
+    if (!Array.isArray(entry)) for (const key in entry) visit((entry as Untyped)[key], depth + 1);
     // A sparse array is [-7, length, position, pointer, position, pointer, …].
-    const isSparse = tag === -7 && Array.isArray(entry);
-    Object.values(entry).forEach(
-      (child, i) => (!isSparse || i % 2) && !(isSparse && i === 1) && visit(child, depth + 1),
-    );
+    else if (tag === -7) for (let i = 3; i < entry.length; i += 2) visit(entry[i], depth + 1);
+    else for (const child of entry) visit(child, depth + 1);
   };
   visit(0, 1);
 }

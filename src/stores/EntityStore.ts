@@ -12,6 +12,11 @@ import { callAndIgnoreResult, type StoreCore } from './StoreCore';
 const tableOf = <T, Id>(store: EntityStore<T, Id, Untyped>) =>
   store[INTERNAL].initialize().keyVersions as EntityTable<T, Id>;
 
+/** A subclass with a `dehydrate` of its own has state beyond the rows, which takes a snapshot. */
+function hasOnlyRows(this: StoreCore): boolean {
+  return this.store.dehydrate === EntityStore.prototype.dehydrate;
+}
+
 function markMembership(core: StoreCore, id: unknown): void {
   if (!holds) return hold(() => markMembership(core, id));
   core.mark(id);
@@ -60,8 +65,7 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
     const core = this[INTERNAL];
     core.call = callAndIgnoreResult;
     core.keyVersions = new EntityTable();
-    // A subclass with a `dehydrate` of its own has state beyond the rows, which takes a snapshot.
-    core.logsUndo = () => this.dehydrate === EntityStore.prototype.dehydrate;
+    core.logsUndo = hasOnlyRows;
   }
 
   /** A source that fires when a row is added or removed, and not when one is edited. */

@@ -47,16 +47,20 @@ export function registryOf(router: Router): Registry {
 /** Lists a new store, and sees that it initializes before the next action, or in a microtask. */
 export function enlist(core: StoreCore): void {
   const { router, registry, store } = core;
-  const { uninitialized } = registry;
   registry.cores.add(core);
   if (!registry.byClass.has(store.constructor)) registry.byClass.set(store.constructor, core);
-  uninitialized.push(core);
+  registry.uninitialized.push(core);
   if (router.setUp) return;
-  const setUp = (router.setUp = () => {
-    router.setUp = undefined;
-    for (const each of uninitialized.splice(0)) if (!each.isInitialized) attempt(() => each.initialize());
-  });
-  void Promise.resolve().then(() => hold(setUp));
+  // Bound, since V8 puts a function that is written straight into a property in its old generation,
+  // where it keeps a whole scope from being collected young. The request benchmark needs this.
+  router.setUp = initializeAll.bind(undefined, router);
+  void Promise.resolve(router.setUp).then(hold);
+}
+
+function initializeAll(router: Router): void {
+  router.setUp = undefined;
+  for (const core of registryOf(router).uninitialized.splice(0))
+    if (!core.isInitialized) attempt(() => core.initialize());
 }
 
 /** The dispatcher's instance of a class, built on first use. */
