@@ -10,7 +10,8 @@ import config, { entries } from '../rollup.config.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const require = createRequire(import.meta.url);
-const subpaths = entries.filter((entry) => entry !== 'index');
+// An ES module had to write flux/utils with its extension.
+const subpaths = [...entries.filter((entry) => entry !== 'index'), 'utils.js'];
 
 /** flux's deep paths, each with the entry and the export that it stands for. */
 const deepPaths = {
@@ -32,10 +33,7 @@ async function writeModules() {
   const declarations = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/cjs'];
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...declarations], { stdio: 'inherit' });
 
-  const imports = Object.fromEntries(
-    ['core', 'utils'].map((entry) => [`#${entry}`, { module: `./esm/${entry}.js`, default: `./cjs/${entry}.js` }]),
-  );
-  write('dist/package.json', { type: 'commonjs', sideEffects: false, imports });
+  write('dist/cjs/package.json', { type: 'commonjs', sideEffects: false });
   write('dist/esm/package.json', { type: 'module', sideEffects: false });
 }
 
@@ -63,30 +61,36 @@ function writeNodeWrappers() {
   }
 }
 
-/** Each leads to the same build that the tool picks for the main entry, so there is one copy of each class. */
-function writeDeepPaths(folder, entryPath, typesPath) {
+/**
+ * Each leads to the same build that the tool picks for the main entry, so there is one copy of each
+ * class: in lib/ through a folder's `main` and `module`, and in dist/lib/ through our `imports`.
+ */
+function writeDeepPaths() {
+  write('lib/package.json', { type: 'commonjs' });
   for (const [file, [entry, name]] of Object.entries(deepPaths)) {
-    const value = `require('${entryPath(entry)}').${name}`;
-    const members = ['create', 'createFunctional'].map((member) => `exports.${member} = ${value}.${member};`);
-    write(`${folder}/${file}.js`, name === 'Container' ? members.join('\n') : `module.exports = ${value};`);
+    const code = (from) =>
+      name === 'Container'
+        ? ['create', 'createFunctional'].map((key) => `exports.${key} = require('${from}').${name}.${key};`).join('\n')
+        : `module.exports = require('${from}').${name};`;
+    write(`lib/${file}.js`, code(`../${entry}`));
+    write(`dist/lib/${file}.cjs`, code(`#${entry}`));
     write(
-      `${folder}/${file}.d.ts`,
-      `import entry = require('${typesPath}/${entry}');\nimport ${name} = entry.${name};\nexport = ${name};`,
+      `lib/${file}.d.ts`,
+      `import entry = require('../dist/cjs/${entry}');\nimport ${name} = entry.${name};\nexport = ${name};`,
     );
   }
 }
 
 function writeFoldersForToolsThatIgnoreExports() {
-  for (const entry of subpaths) {
-    write(`${entry}/package.json`, {
+  for (const subpath of subpaths) {
+    const entry = subpath.replace('.js', '');
+    write(`${subpath}/package.json`, {
       main: `../dist/cjs/${entry}.js`,
       module: `../dist/esm/${entry}.js`,
       types: `../dist/cjs/${entry}.d.ts`,
       sideEffects: false,
     });
   }
-  write('lib/package.json', { type: 'commonjs' });
-  writeDeepPaths('lib', (entry) => `../${entry}`, '../dist/cjs');
 }
 
 function writeScriptTagBuild() {
@@ -121,7 +125,7 @@ function writeLicences() {
 for (const folder of ['dist', 'lib', ...subpaths]) rmSync(folder, { recursive: true, force: true });
 await writeModules();
 writeNodeWrappers();
-writeDeepPaths('dist/lib', (entry) => `#${entry}`, '../cjs');
+writeDeepPaths();
 writeFoldersForToolsThatIgnoreExports();
 await writeScriptTagBuild();
 writeLicences();

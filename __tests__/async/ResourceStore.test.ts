@@ -120,3 +120,25 @@ test('bad input is named', () => {
   expectError(() => setUp().store.fetch(), 'BAD_ARGUMENT', /id of Profiles/);
   expectError(() => setUp().store.rehydrate([['a', {}]]), 'BAD_STATE');
 });
+
+test('a subscriber to a failure can try again', async () => {
+  const { store, requests, scope } = setUp();
+  scope.dispatcher.subscribe('Profiles_FAILURE', () => store.fetch('a'));
+  const first = store.fetch('a');
+  requests[0].reject('boom');
+  await expect(first).rejects.toBe('boom');
+  requests[1].resolve('Ada');
+  expect(await store.fetch('a')).toBe('Ada');
+});
+
+test("after a reset, views load again and the last user's response is dropped", async () => {
+  const { store, requests, scope, load } = setUp();
+  await load('shown');
+  listenTo(store.key('shown'));
+  store.fetch('me');
+  scope.rehydrate({ stores: { Profiles: [] } });
+  expect(requests.slice(2).map(({ id }) => id)).toEqual(['shown', 'me']);
+  requests[1].resolve('last user');
+  await settle();
+  expect(await load('me', 'next user')).toBe('next user');
+});

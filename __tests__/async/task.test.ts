@@ -208,3 +208,18 @@ test('in any order of start, finish, fail and abort, each call has one ending ac
     { numRuns: 600 },
   );
 });
+
+test('in a transaction, calls and aborts wait for the commit, and a rollback drops them', async () => {
+  const latest = manual({ concurrency: 'latest' });
+  const first = scope.run(latest, 'a');
+  let undone;
+  expect(() =>
+    scope.dispatcher.transaction(() => ((undone = scope.run(latest, 'b')), first.abort(), raise('no'))),
+  ).toThrow();
+  await expect(undone).rejects.toMatchObject({ code: 'ABORTED' });
+  scope.dispatcher.transaction(() => (scope.run(latest, 'c'), expect(story()).toEqual(['T_START a'])));
+  expect([story(), Object.keys(bodies)]).toEqual([
+    ['T_START a', 'T_CANCEL a', 'T_START c'],
+    ['a', 'c'],
+  ]);
+});

@@ -1,6 +1,7 @@
 import { createScope, derive, deserialize, Dispatcher, serialize, Store, task } from 'millrace/core';
 import { keepAcrossReloads, logActions, record, replay, storeGraph } from 'millrace/devtools';
 import { Counter, expectError, listenTo, logged, named, raise, Rows, thrownBy } from '../support/helpers';
+import { spyStorage, startApp } from '../support/storage';
 
 const add = (target, by = 1) => target.dispatch({ type: 'ADD', by });
 
@@ -113,4 +114,25 @@ describe('keepAcrossReloads', () => {
     expect([counter.getState(), Store.getAll(d)]).toEqual([2, [counter]]);
     expect(keepAcrossReloads(counter, undefined)).toBe(counter);
   });
+});
+
+test('a replay that clears a persisted store, or syncs it after a delay, leaves the storage alone', () => {
+  jest.useFakeTimers();
+  const storage = spyStorage({ k: '{"items":["real"]}' });
+  const app = startApp(storage);
+  app.dispatcher.register(() => app.clear());
+  app.store.syncWith([new Counter(app.dispatcher)], () => {}, 50);
+  replay(app.dispatcher, { format: 1, steps: [{ action: { type: 'ADD' } }] });
+  jest.runAllTimers();
+  expect([app.items(), storage.data]).toEqual([[], { k: '{"items":["real"]}' }]);
+});
+
+test('a store that syncs with a hot-reloaded one follows the new one', () => {
+  const [d, data, update] = [new Dispatcher(), {}, jest.fn()];
+  const runModule = () => keepAcrossReloads(new Counter(d), { data, dispose() {} });
+  new Store(d).syncWith([runModule()], update);
+  runModule();
+  update.mockClear();
+  add(d);
+  expect(update).toHaveBeenCalledTimes(1);
 });

@@ -1,4 +1,6 @@
 import {
+  createScope,
+  task,
   DeviceSettingsStore,
   Dispatcher,
   dispatcher,
@@ -199,5 +201,74 @@ describe('SnapshotStore', () => {
     store.save();
     for (; storage.pending.length; await microtasks()) storage.pending.shift().land();
     expect([store.readSnapshot(2), storage.data['Cache-snapshot']]).toEqual([['new'], expect.stringContaining('new')]);
+  });
+});
+
+describe('replaying early actions', () => {
+  const finishLoading = async () => {
+    for (await microtasks(); storage.pending.length; await microtasks()) storage.pending.shift().land();
+  };
+  function defineWith(handlers, onInitialize) {
+    return class extends PersistedStore {
+      static persistKey = 'k';
+      static storage = storage;
+      constructor(own) {
+        super(own, handlers);
+      }
+      initialize(saved = []) {
+        this.items = saved;
+        onInitialize?.(this);
+      }
+      getState() {
+        return this.items;
+      }
+    };
+  }
+  function keep({ item }) {
+    this.items.push(item);
+  }
+  beforeEach(() => (storage = slowStorage({ k: '["old"]' })));
+
+  test('uses them as they were dispatched, whatever the store has done to them since', async () => {
+    const store = new (defineWith({ KEEP: keep, BUMP: () => store.items.at(-1).n++ }))(d);
+    d.dispatch({ type: 'KEEP', item: { n: 0 } });
+    d.dispatch({ type: 'BUMP' });
+    await finishLoading();
+    expect(store.items).toEqual(['old', { n: 1 }]);
+  });
+
+  test('reaches no other store, even if one starts to load meanwhile', async () => {
+    const Other = define('other');
+    const store = new (defineWith({ ADD: () => store.items.length && store.getStore(Other) }))(d);
+    const counter = new Counter(d);
+    for (let i = 0; i < 3; i++) d.dispatch({ type: 'ADD' });
+    await finishLoading();
+    expect(counter.getState()).toBe(3);
+  });
+
+  test('aborts no task that was started since', async () => {
+    const scope = createScope();
+    const calls = [];
+    scope.get(defineWith({ STOP: () => calls[0]?.abort() }));
+    scope.dispatch({ type: 'STOP' });
+    calls.push(scope.run(task('T', () => finishLoading().then(() => 'done'))));
+    expect(await calls[0]).toBe('done');
+  });
+
+  test('saves them even if the scope is disposed first', async () => {
+    const scope = createScope({ stores: [defineWith({ KEEP: keep }, (store) => store.waitFor(Counter))] });
+    scope.dispatch({ type: 'KEEP', item: 'early' });
+    scope.dispose();
+    await finishLoading();
+    expect(storage.data).toEqual({ k: expect.stringMatching(/old.*early/) });
+  });
+
+  test('is not for a SnapshotStore, whose state the load leaves alone', async () => {
+    storage.data['Cache-snapshot'] = '{"version":1,"data":1}';
+    const Cache = Object.assign(class extends SnapshotStore {}, { displayName: 'Cache', storage });
+    const store = Object.assign(new Cache(d, { KEEP: keep }), { items: [] });
+    d.dispatch({ type: 'KEEP', item: 'x' });
+    await finishLoading();
+    expect([store.items, store.readSnapshot(1)]).toEqual([['x'], 1]);
   });
 });

@@ -281,3 +281,63 @@ describe('async storage', () => {
     expect([app.items(), storage.data]).toEqual([[], {}]);
   });
 });
+
+describe('stopping', () => {
+  test('the last save of a destroyed store is there for one that is built at once', () => {
+    const storage = spyStorage();
+    const app = startApp(storage);
+    app.note('a');
+    app.store.destroy();
+    expect(startApp(storage).items()).toEqual(['a']);
+  });
+
+  test('a load that ends after stop() saves the early actions, and leaves the store alone', async () => {
+    const storage = slowStorage({ k: OLD });
+    const app = startApp(storage);
+    app.note('before');
+    app.stop();
+    app.note('after');
+    const listener = listenTo(app.store);
+    await landAll(storage);
+    expect([app.items(), itemsIn(storage), listener.mock.calls]).toEqual([['before', 'after'], ['old', 'before'], []]);
+  });
+
+  test('the next saver of a key waits for the writes of the last', async () => {
+    const storage = slowStorage();
+    const first = startApp(storage);
+    await landAll(storage);
+    first.flush(first.note('a'));
+    first.stop(first.note('b'));
+    const second = startApp(storage);
+    second.flush(second.note('c'));
+    await landAll(storage);
+    expect([second.items(), itemsIn(storage)]).toEqual([
+      ['a', 'b', 'c'],
+      ['a', 'b', 'c'],
+    ]);
+  });
+});
+
+test('rows that an EntityStore got from actions before it was persisted are not its defaults', async () => {
+  const rows = new Rows(new Dispatcher());
+  rows.getDispatcher().dispatch({ type: 'SET', id: 'secret', value: 1 });
+  await persist(rows, { key: 'k' }).clear();
+  expect(rows.size).toBe(0);
+});
+
+test.each(['before', 'after'])(
+  "a server's state, given %s persist(), is not saved until the user changes it",
+  async (when) => {
+    const storage = spyStorage();
+    const scope = createScope({ stores: [Notes] });
+    const give = (day) => scope.rehydrate({ stores: { Notes: { items: [day] } } });
+    if (when === 'before') give('Sunday');
+    const saved = persist(scope.get(Notes), { key: 'k', storage });
+    await saved.flush(give('Monday'));
+    give('Tuesday');
+    expect(storage.data).toEqual({});
+    scope.dispatch({ type: 'NOTE', text: 'mine' });
+    await saved.flush(give('Wednesday'));
+    expect(itemsIn(storage)).toEqual(['Tuesday', 'mine']);
+  },
+);

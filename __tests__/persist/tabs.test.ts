@@ -78,3 +78,39 @@ test('with storage blocked it works in memory, and says so', async () => {
   blocked.stop();
   expect([blocked.items(), blocked.codes()]).toEqual([['a'], ['STORAGE_BLOCKED']]);
 });
+
+test("another tab's logout drops unsaved changes, even if that tab has written since", () => {
+  app.note('secret');
+  localStorage.setItem('k', '{"items":["next user"]}');
+  announce(null);
+  jest.runAllTimers();
+  expect([app.items(), localStorage.k]).toEqual([['next user'], '{"items":["next user"]}']);
+});
+
+test('news of a logout that this tab made too spares what it has written since', async () => {
+  await app.clear();
+  await app.flush(app.note('next user'));
+  announce(null);
+  expect([app.items(), localStorage.k]).toEqual([['next user'], expect.stringContaining('next user')]);
+});
+
+test('a page that closes just after a logout does not bring the data back', () => {
+  app.note('secret');
+  localStorage.clear();
+  window.dispatchEvent(new Event('pagehide'));
+  expect(localStorage).toHaveLength(0);
+});
+
+test('a wrapper around localStorage follows other tabs too', () => {
+  const wrapped = startApp(
+    Object.fromEntries(
+      ['getItem', 'setItem', 'removeItem'].map((name) => [name, localStorage[name].bind(localStorage)]),
+    ),
+  );
+  otherTabWrites('theirs');
+  expect(wrapped.items()).toEqual(['theirs']);
+  localStorage.clear();
+  announce(null);
+  expect(wrapped.items()).toEqual([]);
+  wrapped.stop();
+});

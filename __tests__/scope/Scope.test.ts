@@ -154,3 +154,12 @@ describe('dispose', () => {
     expect([ref.deref(), value.get(), await quick()]).toEqual([undefined, 1, 1]);
   });
 });
+
+test('a store with no state of its own follows the rehydrated stores that it syncs with', () => {
+  class Double extends Store {
+    initialize() {
+      this.syncWith([Counter], () => (this.value = this.getStore(Counter).getState() * 2));
+    }
+  }
+  expect(createScope({ stores: [Counter, Double], state: { stores: { Counter: 4 } } }).get(Double).value).toBe(8);
+});

@@ -1,6 +1,7 @@
 import type { Untyped } from '../dispatch/actions';
 import { MillraceError, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
+import { effects, enqueue, undoLog } from '../dispatch/queue';
 import { registryOf } from '../stores/registry';
 import type { Running, Scope } from '../scope/Scope';
 import { deferred } from './deferred';
@@ -19,8 +20,9 @@ interface Spec {
   body(context: TaskContext): unknown;
 }
 
-/** The calls that are not to be aborted with the task that made them, as others may share them. */
-const shared = /* @__PURE__ */ new WeakSet<object>();
+const callOf = /* @__PURE__ */ new WeakMap<object, Call>();
+
+export const hasEnded = (promise: TaskCall<unknown>): boolean => callOf.get(promise)?.isOver ?? true;
 
 export function abortError(name: string): MillraceError {
   // Named as fetch names its own, so that the usual check for an abort works.
@@ -33,6 +35,12 @@ export function runsTasks(scope: Scope): boolean {
   return !router.replaying && !registryOf(router).original;
 }
 
+/** A request can't be taken back, so in a transaction, starting or aborting one waits for the commit. */
+function onceCertain(run: () => void): void {
+  if (undoLog) enqueue(effects, { run: () => run() });
+  else run();
+}
+
 /** One call of a task, from its start action to its one ending action. */
 export class Call implements Running {
   private readonly outcome = deferred<unknown>();
@@ -41,12 +49,14 @@ export class Call implements Running {
   private readonly id: number;
   private isAnnounced = false;
   private isRunning = false;
-  private isOver = false;
+  isOver = false;
 
   readonly ended = this.outcome.promise.catch(() => {});
   readonly abort = (): void => {
+    // A handler that is being replayed has had its effect already.
+    if (this.isOver || this.scope.dispatcher[INTERNAL].replaying) return;
     const error = abortError(this.spec.name);
-    this.end('CANCEL', {}, () => this.outcome.reject(error), error);
+    onceCertain(() => this.end('CANCEL', {}, () => this.outcome.reject(error), error));
   };
   readonly promise: TaskCall<unknown> = Object.assign(this.outcome.promise, { abort: this.abort });
 
@@ -65,16 +75,34 @@ export class Call implements Running {
     if (earlier && spec.concurrency === 'join') return earlier.promise;
 
     const call = new Call(scope, lanes, spec);
-    if (spec.concurrency === 'join') shared.add(call.promise);
+    callOf.set(call.promise, call);
     // In the lane before anything is dispatched: a listener may call this task again.
     lanes.set(spec.key, lane.add(call));
     scope[INTERNAL].running.add(call);
-    if (spec.concurrency === 'latest') for (const other of [...lane]) if (other !== call) other.abort();
-    scope.dispatcher.wait(() => {
-      call.announce();
-      call.runIfDue();
+    undoLog?.push(() => call.withdraw());
+    onceCertain(() => {
+      if (spec.concurrency === 'latest') for (const other of [...lane]) if (other.id < call.id) other.abort();
+      scope.dispatcher.wait(() => {
+        call.announce();
+        call.runIfDue();
+      });
     });
     return call.promise;
+  }
+
+  /** The transaction that made this call has rolled back, so it never was. */
+  private withdraw(): void {
+    this.leaveLane();
+    this.scope[INTERNAL].running.delete(this);
+    this.outcome.reject(abortError(this.spec.name));
+  }
+
+  private leaveLane(): Set<Call> {
+    const lane = this.lanes.get(this.spec.key)!;
+    this.isOver = true;
+    lane.delete(this);
+    if (!lane.size) this.lanes.delete(this.spec.key);
+    return lane;
   }
 
   private announce(): void {
@@ -106,7 +134,8 @@ export class Call implements Running {
         if (signal.aborted) return abortedCall(this.spec.name);
         const child = scope.run(task, ...args) as TaskCall<unknown>;
         const forget = () => children.delete(child);
-        if (!shared.has(child)) children.add(child);
+        // Others may share a joined call, so it is not this one's to abort.
+        if (callOf.get(child)?.spec.concurrency !== 'join') children.add(child);
         child.then(forget, forget);
         return child;
       },
@@ -115,11 +144,8 @@ export class Call implements Running {
 
   private end(suffix: string, fields: object, settle: () => void, abortReason?: Error): void {
     if (this.isOver) return;
-    this.isOver = true;
-    const { lanes, scope, spec } = this;
-    const lane = lanes.get(spec.key)!;
-    lane.delete(this);
-    if (!lane.size) lanes.delete(spec.key);
+    const { scope, spec } = this;
+    const lane = this.leaveLane();
     if (abortReason) {
       this.controller.abort(abortReason);
       for (const child of [...this.children].reverse()) child.abort();

@@ -1,9 +1,10 @@
 import type { Untyped } from '../dispatch/actions';
 import { fail, refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
+import { enqueue, waits } from '../dispatch/queue';
 import { type Scope, scopeOf } from '../scope/Scope';
 import type { StoreCore } from '../stores/StoreCore';
-import { abortError, runsTasks } from './Call';
+import { abortError, hasEnded, runsTasks } from './Call';
 import { type Deferred, deferred } from './deferred';
 import { type Task, task, type TaskCall, type TaskContext } from './task';
 
@@ -25,6 +26,7 @@ interface Entry<T> {
 
 interface Flight<T> extends Deferred<T> {
   call?: TaskCall<T>;
+  isSuperseded?: boolean;
 }
 
 export interface Policy<T, Id> {
@@ -36,6 +38,8 @@ export interface Policy<T, Id> {
 const IDLE = { status: 'idle', data: undefined, error: undefined } as const;
 /** A suspended render holds no subscription, so what it waits for is kept from eviction by time. */
 const SUSPENSE_GRACE_MS = 10_000;
+/** How long data that was loaded for a view counts as new to that view, whatever `maxAge` is. */
+const PRELOAD_GRACE_MS = 60_000;
 
 const caches = /* @__PURE__ */ new WeakMap<StoreCore, ResourceCache<Untyped, Untyped>>();
 
@@ -72,7 +76,7 @@ export class ResourceCache<T, Id> {
     if (id === undefined) refuse(`An id of ${this.name}`, 'defined', id);
     const { status, data } = this.read(id);
     this.use(id);
-    const flight = this.flights.get(id);
+    const flight = this.flightOf(id);
     if (flight) return flight.promise;
     const entry = this.entries.get(id);
     const isFresh = status === 'done' && !entry!.isInvalid && Date.now() - entry!.loadedAt! < this.policy.maxAge;
@@ -83,8 +87,7 @@ export class ResourceCache<T, Id> {
     const { dispatcher } = this.scope;
     dispatcher.wait(() => {
       const ids = id === undefined ? [...new Set([...this.entries.keys(), ...this.flights.keys()])] : [id];
-      // A response already on its way may be from before the change, so that request is made again too.
-      const wanted = ids.filter((each) => this.isOnScreen(each) || this.flights.has(each));
+      const wanted = ids.filter((each) => this.isWanted(each));
       try {
         dispatcher.dispatch({ type: `${this.name}_INVALIDATE`, ids } as Untyped);
       } finally {
@@ -97,7 +100,7 @@ export class ResourceCache<T, Id> {
   show(id: Id): () => void {
     const entry = this.entries.get(id);
     this.suspendedUntil.delete(id);
-    if (!entry?.isPreloaded || entry.isInvalid) void this.fetch(id);
+    if (!entry?.isPreloaded || entry.isInvalid || Date.now() - entry.loadedAt! > PRELOAD_GRACE_MS) void this.fetch(id);
     return () => {
       this.use(id);
       // Later, since StrictMode unmounts a view and mounts it again at once.
@@ -163,7 +166,13 @@ export class ResourceCache<T, Id> {
       fail('BAD_STATE', `${this.name} takes its state as an array of [id, { status, data, error }] pairs.`);
     }
     const next = new Map<Id, Resource<T>>(state);
-    for (const id of [...this.entries.keys()]) if (!next.has(id)) this.remove(id);
+    const dropped = [...this.entries.keys()].filter((id) => !next.has(id));
+    for (const id of dropped) this.remove(id);
+    // As at a logout: views would be left idle, and the last user's responses would still arrive.
+    if (!this.core.isUndoing && runsTasks(this.scope)) {
+      const reload = (id: Id) => this.read(id).status !== 'done' && this.isWanted(id) && this.request(id);
+      enqueue(waits, { run: () => dropped.forEach(reload) });
+    }
     next.forEach((resource, id) => {
       if (this.entries.get(id)?.resource === resource) return;
       const entry = this.put(id, resource);
@@ -192,22 +201,34 @@ export class ResourceCache<T, Id> {
 
   /** Starts a request. Those who wait for an older one get this one's outcome. */
   private request(id: Id): Promise<T> {
-    const flight: Flight<T> = this.flights.get(id) ?? deferred<T>();
+    const older = this.flightOf(id);
+    const flight: Flight<T> = { ...(older ?? deferred<T>()), call: undefined };
     if (!runsTasks(this.scope) || this.core.isDestroyed) {
-      flight.reject(abortError(this.name));
+      if (!older) flight.reject(abortError(this.name));
       return flight.promise;
     }
-    const attempt: Flight<T> = { ...flight };
-    this.flights.set(id, attempt);
+    if (older) older.isSuperseded = true;
+    this.flights.set(id, flight);
     const land = (settle: (outcome: Untyped) => void) => (outcome: unknown) => {
-      if (this.flights.get(id) !== attempt) return;
-      this.flights.delete(id);
+      if (this.flights.get(id) === flight) this.flights.delete(id);
+      if (flight.isSuperseded) return;
       settle(outcome);
       this.evict(id);
     };
-    attempt.call = this.scope.run(this.load, id);
-    attempt.call.then(land(flight.resolve), land(flight.reject));
+    flight.call = this.scope.run(this.load, id);
+    flight.call.then(land(flight.resolve), land(flight.reject));
     return flight.promise;
+  }
+
+  /** The request for `id` whose ending action is yet to come. */
+  private flightOf(id: Id): Flight<T> | undefined {
+    const flight = this.flights.get(id);
+    return flight?.call && hasEnded(flight.call) ? undefined : flight;
+  }
+
+  /** A response already on its way may be from before a change, so its request is made again too. */
+  private isWanted(id: Id): boolean {
+    return this.isOnScreen(id) || !!this.flightOf(id);
   }
 
   private evict(newest: Id): void {

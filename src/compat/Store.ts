@@ -15,7 +15,6 @@ import { type EventSubscription, StoreEmitter } from './StoreEmitter';
  */
 export declare class FluxBase<Payload> {
   constructor(dispatcher: Dispatcher<Payload>, onAction: (payload: Payload) => unknown);
-  static [RESOLVE](router: Router): Link;
   readonly [INTERNAL]: StoreCore;
   [RESOLVE](router: Router): Link<this>;
   /** Calls `listener` after each change. Returns the way to stop. */

@@ -5,6 +5,7 @@ import { destroyStore } from '../stores/lifecycle';
 import { restore } from '../stores/restore';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
+import { syncsOf } from '../stores/sync';
 
 /** The part of Vite's `import.meta.hot`, or webpack's `import.meta.webpackHot`, that is used. */
 export interface HotContext {
@@ -35,6 +36,11 @@ function runOf(hot: HotContext) {
 
 /** Stores that outlive the reload follow the new one in its place. */
 function handOver(old: StoreCore, core: StoreCore): void {
+  for (const { sources, schedule } of [...core.registry.cores].flatMap(syncsOf)) {
+    if (!sources.includes(old)) continue;
+    sources[sources.indexOf(old)] = core;
+    (core.followers ||= new Set()).add(schedule);
+  }
   for (const { after } of core.router.receivers.values()) if (after?.delete(old)) after.add(core);
 }
 

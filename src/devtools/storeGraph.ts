@@ -1,5 +1,5 @@
 import { EVERY_ACTION, type Receiver } from '../dispatch/Router';
-import type { Sync } from '../stores/sync';
+import { syncsOf } from '../stores/sync';
 import { initializeStores, routerOfTarget, storesByName, type Target } from './target';
 
 /** In Mermaid, a character written as `#code;` is always text. */
@@ -25,7 +25,7 @@ export function storeGraph(target: Target): string {
     receiver.after?.forEach((earlier) => ids.has(earlier) && edges.push(`${id} -. waitFor .-> ${ids.get(earlier)}`));
   });
   for (const receiver of stores.values()) {
-    for (const { sources = [] } of receiver.cleanUps as Partial<Sync>[]) {
+    for (const { sources } of syncsOf(receiver)) {
       for (const source of sources)
         if (ids.has(source)) edges.push(`${ids.get(receiver)} -. syncWith .-> ${ids.get(source)}`);
     }

@@ -6,6 +6,8 @@ import { addTo, removeFrom } from './Roster';
 import { createRouter, EVERY_ACTION, Receiver, type Router } from './Router';
 import { transaction } from './transaction';
 
+type Waitable = { readonly [RESOLVE]: unknown };
+
 /**
  * Sends each action to the stores and callbacks that want it, in a known order.
  *
@@ -41,7 +43,7 @@ export class Dispatcher<A = Action> {
   }
 
   /** From a handler or callback: has these tokens or stores handle the current action first. */
-  waitFor(targets: readonly (string | { readonly [RESOLVE]: unknown })[]): void {
+  waitFor(targets: readonly (string | Waitable | (new (dispatcher: never) => Waitable))[]): void {
     const router = this[INTERNAL];
     if (!router.startedAt) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
     if (!Array.isArray(targets)) refuse('The argument of waitFor', 'an array', targets);

@@ -1,6 +1,6 @@
 import type { Observer, Router } from './Router';
 
-const observersOf = /* @__PURE__ */ new WeakMap<Router, Set<Observer>>();
+const observersOf = /* @__PURE__ */ new WeakMap<Router, Observer[]>();
 
 const nest =
   (outer: Observer, inner: Observer): Observer =>
@@ -8,17 +8,14 @@ const nest =
     outer(() => inner(step, action, receiver), action, receiver);
 
 /** Adds to a dispatcher's observation point. When the last observer leaves, the point is empty again. */
-export function observe(router: Router, observer: Observer): () => void {
-  const observers = observersOf.get(router) ?? new Set();
-  const install = () => {
-    router.observer = observers.size ? [...observers].reduce(nest) : undefined;
+export function observe(router: Router, observer: Observer, goesFirst = false): () => void {
+  const install = (observers: Observer[]) => {
+    observersOf.set(router, observers);
+    router.observer = observers.length ? observers.reduce(nest) : undefined;
   };
-  observersOf.set(router, observers.add(observer));
-  install();
-  return () => {
-    observers.delete(observer);
-    install();
-  };
+  const others = () => (observersOf.get(router) ?? []).filter((other) => other !== observer);
+  install(goesFirst ? [observer, ...others()] : [...others(), observer]);
+  return () => install(others());
 }
 
 /** Runs `run` with interceptors, subscribers, waits and tasks switched off. */

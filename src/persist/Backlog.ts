@@ -1,9 +1,9 @@
-import type { Untyped } from '../dispatch/actions';
 import { observe, replaying } from '../dispatch/observe';
 import { attempt, clock, undoLog } from '../dispatch/queue';
-import { handlerOf } from '../dispatch/Router';
+import { handlerOf, type Observer } from '../dispatch/Router';
+import { copy } from '../stores/plain';
+import { catchUp } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
-import type { Sync } from '../stores/sync';
 
 const MAX_ACTIONS = 1e6;
 
@@ -20,7 +20,8 @@ export class Backlog {
   constructor(private readonly core: StoreCore) {
     this.stop = observe(core.router, (step, action, receiver) => {
       if (receiver !== core || core.registry.travelling) return step();
-      this.actions.push(action);
+      // A copy, since the store may keep parts of the action and write to them.
+      this.actions.push(copy(action));
       undoLog?.push(() => this.actions.pop());
       if (this.actions.length > MAX_ACTIONS) {
         this.hasOverflowed = true;
@@ -38,16 +39,13 @@ export class Backlog {
   replay(): boolean {
     const { core } = this;
     const { router } = core;
-    const { observer } = router;
     const { lastChange } = core;
-    router.observer = (_step, action: Untyped, receiver) => {
-      if (!receiver) core.handle(handlerOf(core, action)!, action);
-    };
+    // It never takes the step, so neither another receiver nor another observer sees the action.
+    const divert: Observer = (_step, action, receiver) => receiver || core.handle(handlerOf(core, action)!, action);
+    const stopDiverting = observe(router, divert, true);
     replaying(router, () => this.actions.forEach((action) => attempt(() => router.dispatch(action))));
-    router.observer = observer;
-    for (const { sources, schedule } of core.cleanUps as Partial<Sync>[]) {
-      if (sources?.some((source) => source.lastChange > this.startedAt)) schedule!();
-    }
+    stopDiverting();
+    catchUp(core, (source) => source.lastChange > this.startedAt);
     if (core.lastChange === lastChange) return false;
     core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
     return true;

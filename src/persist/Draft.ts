@@ -1,4 +1,5 @@
 import { batch } from '../dispatch/queue';
+import { transaction } from '../dispatch/transaction';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 import { type Schema, writeText } from './format';
@@ -35,6 +36,11 @@ export class Draft {
   /** Notes a change. Returns whether it is one to save. */
   touch(): boolean {
     if (this.isApplying || this.core.registry.travelling) return false;
+    // A server's state is not the user's, and saving it would have it outrank the server's next.
+    if (this.core.isRestoring) {
+      this.baseline = undefined;
+      return false;
+    }
     this.frozen = undefined;
     return (this.isDirty = true);
   }
@@ -53,6 +59,20 @@ export class Draft {
       this.frozen = () => {
         throw error;
       };
+    }
+  }
+
+  /** Sets aside the state that `change` would give, and leaves the store as it is. */
+  freezeAfter(change: () => void): void {
+    const undo = {};
+    try {
+      transaction(() => {
+        change();
+        this.freeze();
+        throw undo;
+      });
+    } catch (error) {
+      if (error !== undo) throw error;
     }
   }
 

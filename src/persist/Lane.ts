@@ -12,6 +12,10 @@ export class Lane {
   private isBusy = false;
   private isStarting = false;
 
+  get isIdle(): boolean {
+    return !this.isBusy;
+  }
+
   /** The promise raises no unhandled rejection. */
   run(steps: Steps): Promise<void> {
     const done = new Promise<void>((resolve, reject) => {
@@ -49,4 +53,20 @@ export class Lane {
     }
     this.isStarting = false;
   }
+}
+
+export function* waitFor(work: Promise<void>): Steps {
+  yield work;
+}
+
+/** The last saves of savers that have stopped. The next saver of that key reads only after them. */
+const unfinished = /* @__PURE__ */ new WeakMap<object, Map<string, Promise<void>>>();
+
+export const unfinishedSave = (storage: object, key: string) => unfinished.get(storage)?.get(key);
+
+export function noteUnfinishedSave(storage: object, key: string, save: Promise<void>): void {
+  const byKey = unfinished.get(storage) ?? new Map<string, Promise<void>>();
+  const forget = () => void (byKey.get(key) === ended && byKey.delete(key));
+  const ended: Promise<void> = save.then(forget, forget);
+  unfinished.set(storage, byKey.set(key, ended));
 }

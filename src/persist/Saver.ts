@@ -1,14 +1,18 @@
 import { type MillraceError, reportTo, wrapError } from '../dispatch/errors';
 import { attempt, batch, holds, permanently, undoLog } from '../dispatch/queue';
 import { copy } from '../stores/plain';
+import { replaceState } from '../stores/restore';
 import type { Saving, StoreCore } from '../stores/StoreCore';
 import { Backlog } from './Backlog';
 import { Draft, type Subject } from './Draft';
 import { readText } from './format';
-import { Lane, type Steps } from './Lane';
+import { Lane, noteUnfinishedSave, type Steps, unfinishedSave, waitFor } from './Lane';
 import type { PersistError, Settings } from './options';
 import { watchPage, watchStorage } from './page';
 import { Slot } from './Slot';
+
+/** Tabs often log out together. News that comes this soon after this tab's own clear is of the same logout. */
+const SAME_LOGOUT_MS = 1000;
 
 /** Notifies of a load. A listener that throws has no caller here, and is no fault of the storage. */
 function notifying(change: () => void): void {
@@ -24,8 +28,10 @@ function notifying(change: () => void): void {
  * It writes only over text that it has read and understood, or has copied aside.
  */
 export class Saver implements Saving {
-  ready!: Promise<void>;
-  isStored = false;
+  readonly ready = new Promise<void>((resolve) => (this.announceReady = resolve));
+  declare private announceReady: () => void;
+  /** Whether the state came from the storage, or has been saved to it. */
+  private isStored = false;
   private readonly slot: Slot;
   private readonly draft: Draft;
   private readonly lane = new Lane();
@@ -42,7 +48,10 @@ export class Saver implements Saving {
   private backlog: Backlog | undefined = undefined;
   /** Counts clears. Work begun before one must not bring back what it deleted. */
   private era = 0;
+  private clearedAt = 0;
   private mustRemove = false;
+  /** A write that was started ahead of the lane, as the page was hidden. */
+  private hurried: Promise<void> | undefined = undefined;
   private isStopped = false;
 
   constructor(
@@ -71,11 +80,20 @@ export class Saver implements Saving {
       stops.push(...watchStorage(this.slot.storage, this.settings.key, (wasRemoved) => this.refresh(wasRemoved)));
     }
     // State from before it was persisted is as unsaved as any.
-    if (core.lastChange) follow();
+    if (core.lastChange > (core.restoredAt ?? 0)) follow();
     permanently(() => {
-      this.ready = this.lane.run(this.load(false)).catch(() => {});
+      const earlier = unfinishedSave(this.slot.storage, this.settings.key);
+      if (earlier) {
+        this.backlog = new Backlog(core);
+        void this.lane.run(waitFor(earlier));
+      }
+      this.lane.run(this.load(false)).then(this.announceReady, this.announceReady);
       if (subject.isInitializer && !draft.hasApplied) draft.apply(undefined);
     });
+  }
+
+  get hasOwnState(): boolean {
+    return this.isStored || (this.draft.isDirty && this.stored !== undefined);
   }
 
   /** Notes that the state has changed, and sees to its saving. */
@@ -94,6 +112,10 @@ export class Saver implements Saving {
 
   /** Resets the store now, and resolves once the key and its copies are deleted. */
   clear(): Promise<void> {
+    if (this.core.registry.travelling) {
+      replaceState(this.core, () => this.subject.apply(undefined));
+      return Promise.resolve();
+    }
     // A rollback brings the state back, but not the key.
     undoLog?.push(() => {
       this.draft.baseline = undefined;
@@ -137,8 +159,9 @@ export class Saver implements Saving {
     this.draft.freeze();
     for (const stop of this.stops) stop();
     if (this.core.saving === this) this.core.saving = undefined;
-    const close = () => this.closeBacklog();
-    this.flush().then(close, close);
+    this.backlog?.stop();
+    const saved = this.flush();
+    if (!this.lane.isIdle) noteUnfinishedSave(this.slot.storage, this.settings.key, saved);
   }
 
   private closeBacklog(): Backlog | undefined {
@@ -151,6 +174,7 @@ export class Saver implements Saving {
   /** Back to defaults, dropping all that was unsaved. */
   private forget(): void {
     this.era++;
+    this.clearedAt = Date.now();
     this.closeBacklog();
     this.stored = null;
     this.refusal = this.lastWrite = undefined;
@@ -162,15 +186,17 @@ export class Saver implements Saving {
     const { era, draft } = this;
     const isFirst = this.stored === undefined;
     // The last write wins, and with unsaved changes that is going to be this tab's.
-    const keepsOwn = !isFirst && !this.backlog && !this.refusal && draft.hasUnsavedChanges();
-    if (this.mustRemove) return;
+    // After a logout, though, they are the last user's.
+    const keepsOwn = !isFirst && !wasRemoved && !this.backlog && !this.refusal && draft.hasUnsavedChanges();
+    if (this.mustRemove || (this.isStopped && !this.backlog)) return;
+    if (wasRemoved && !isFirst) this.closeBacklog();
     if (!keepsOwn) this.backlog ??= new Backlog(this.core);
     const text = yield* this.slot.read();
     if (era !== this.era || (this.isStopped && !draft.isDirty)) return;
 
     // This tab's own text after a removal was written between another tab's logout and the news of it.
-    const isLogout =
-      text === null ? wasRemoved || !!this.stored : wasRemoved && text === this.stored && !!this.lastWrite;
+    const hasCrossed = text === this.stored && !!this.lastWrite && Date.now() - this.clearedAt > SAME_LOGOUT_MS;
+    const isLogout = text === null ? wasRemoved || !!this.stored : wasRemoved && hasCrossed;
     if (isLogout && !isFirst) {
       this.mustRemove = text !== null;
       notifying(() => this.forget());
@@ -196,8 +222,9 @@ export class Saver implements Saving {
     if (text !== null) {
       try {
         const state = readText(text, this.settings);
-        if (mayAdopt) this.adopt(state);
-        else draft.baseline = undefined;
+        if (!mayAdopt) draft.baseline = undefined;
+        else if (this.isStopped) draft.freezeAfter(() => this.adopt(state));
+        else this.adopt(state);
         return;
       } catch (error) {
         const refusal = yield* this.reject(text, error as MillraceError);
@@ -225,9 +252,10 @@ export class Saver implements Saving {
       } catch (cause) {
         fault = wrapError('BAD_STATE', 'The store refused it', cause);
         draft.apply(before?.[0]);
-        if (before) return void (draft.isDirty = isDirty);
+        if (before || this.isStopped) return void (draft.isDirty = isDirty);
       }
-      if (backlog?.replay()) draft.isDirty = true;
+      // A cache is no store's whole state, so loading it has undone no action.
+      if (!this.subject.isCache && backlog?.replay()) draft.isDirty = true;
     });
     if (fault) throw fault;
   }
@@ -235,7 +263,7 @@ export class Saver implements Saving {
   /** Reports text that can't be used. Returns a refusal, unless the key may now be written over. */
   private *reject(text: string, fault: MillraceError): Steps<PersistError | undefined> {
     const { slot, subject } = this;
-    if (fault.code !== 'BAD_STATE' || subject.isReadOnly?.())
+    if (fault.code !== 'BAD_STATE' || this.isStopped || subject.isReadOnly?.())
       return slot.report(fault.code, 'is not loaded, and is left alone', fault);
     if (subject.isCache) return void slot.report(fault.code, 'is ignored', fault);
     return yield* slot.keepCopy(text, fault);
@@ -247,9 +275,10 @@ export class Saver implements Saving {
     if (era === this.era) this.mustRemove = false;
   }
 
-  private *save(): Steps {
+  private *save(isLeaving = false): Steps {
     // In a handler or a transaction, the state may yet change or be taken back.
-    if (holds || undoLog) yield Promise.resolve();
+    if (undoLog || (holds && !this.isStopped)) yield Promise.resolve();
+    if (this.hurried) yield this.hurried.catch(() => {});
     clearTimeout(this.timer);
     this.timer = undefined;
     yield* this.remove();
@@ -258,6 +287,8 @@ export class Saver implements Saving {
     else if (!this.slot.isAsync) {
       // News of another tab's write comes late, and that tab may run a newer release.
       const text = yield* this.slot.read();
+      // On the way out, a key that has gone is a logout whose news will never come.
+      if (isLeaving && text === null && this.stored) return notifying(() => this.forget());
       if (text !== this.stored && this.draft.hasUnsavedChanges()) yield* this.take(text, false);
     }
     if (this.refusal) throw this.refusal;
@@ -296,11 +327,10 @@ export class Saver implements Saving {
 
   /** The page may be gone before a write in flight ends, so a storage that keeps order is not waited for. */
   private saveBeforeLeaving(): void {
-    if (this.slot.storage.keepsOrder !== true || this.lastWrite?.outcome !== 'pending') return void this.flush();
-    void this.lane.run(waitFor(new Lane().run(this.write())));
+    if (this.slot.storage.keepsOrder !== true || this.lastWrite?.outcome !== 'pending')
+      return void this.lane.run(this.save(true));
+    const hurried = (this.hurried = new Lane().run(this.write()));
+    const forget = () => this.hurried === hurried && (this.hurried = undefined);
+    void this.lane.run(waitFor(hurried)).then(forget, forget);
   }
-}
-
-function* waitFor(work: Promise<void>): Steps {
-  yield work;
 }

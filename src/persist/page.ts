@@ -29,8 +29,9 @@ export function watchStorage(
   if (!isPage()) return [];
   return [
     listen<StorageEvent>(window, 'storage', (event) => {
-      const isOurs = (event.storageArea ?? storage) === storage && (event.key === key || event.key === null);
-      if (isOurs) onChange(event.newValue === null);
+      if (event.key !== key && event.key !== null) return;
+      // The storage may be a wrapper around the one in the event, or unrelated to it. A read will tell.
+      onChange(event.newValue === null && (event.storageArea ?? storage) === storage);
     }),
   ];
 }

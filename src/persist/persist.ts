@@ -1,8 +1,10 @@
 import type { Untyped } from '../dispatch/actions';
+import { DEV, warnOnce } from '../dispatch/development';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { copy, isPlainObject } from '../stores/plain';
 import type { AnyStore } from '../stores/Store';
+import type { StoreCore } from '../stores/StoreCore';
 import type { PersistOptions } from './options';
 import { createSaver } from './savers';
 
@@ -16,6 +18,24 @@ export interface Persistence {
   clear(): Promise<void>;
   /** Saves what is unsaved, then stops saving and following other tabs. */
   stop(): void;
+}
+
+/** What a clear resets the store to. It must never be a user's data. */
+function defaultsOf(core: StoreCore): () => unknown {
+  const { store } = core;
+  const { getInitialState, getState } = store as Untyped;
+  const now = store.dehydrate!();
+  if (getInitialState && getState?.call(store) === now) return () => getInitialState.call(store);
+  const hasHandledActions = !core.defaults && core.reachedAt && core.lastChange;
+  if (hasHandledActions && core.logsUndo()) return () => [];
+  if (hasHandledActions && DEV && process.env.NODE_ENV !== 'production') {
+    warnOnce(
+      `${core.name()} changed before persist() was called, so clearing it goes back to that state. Call persist() first.`,
+    );
+  }
+  const start = copy((core.defaults ||= [now])[0]);
+  // The store may write to what it is given.
+  return () => copy(start);
 }
 
 /**
@@ -32,11 +52,7 @@ export function persist(store: AnyStore, options: PersistOptions): Persistence {
   if (core.initialize().saving) fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
 
   const read = () => core.store.dehydrate!();
-  const start = copy((core.defaults ||= [read()])[0]);
-  const { getInitialState, getState } = core.store as Untyped;
-  // A ReduceStore knows its defaults, even if it has changed by now. Others may write to theirs, so each use is a copy.
-  const defaults =
-    getInitialState && getState?.call(store) === read() ? () => getInitialState.call(store) : () => copy(start);
+  const defaults = defaultsOf(core);
   const saver = createSaver(core, options, {
     read,
     apply(saved) {

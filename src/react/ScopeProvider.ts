@@ -4,7 +4,7 @@ import type { Action } from '../dispatch/actions';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { Scope, scopeOf } from '../scope/Scope';
-import { resolve, type StoreClass } from '../stores/source';
+import { resolve, type Source, type StoreClass } from '../stores/source';
 import { routerContext, useRouter } from './context';
 
 /** Has the components inside it resolve store classes, dispatch and run tasks in `scope`. */
@@ -19,7 +19,7 @@ export function useScope(): Scope {
 }
 
 /** The scope's instance of a store class, for its keys and for event handlers. It doesn't subscribe. */
-export function useStore<Instance>(Class: StoreClass<Instance>): Instance {
+export function useStore<Instance extends Source>(Class: StoreClass<Instance>): Instance {
   const { feed } = resolve([Class], useRouter())[0];
   React.useDebugValue(feed.name());
   return feed.read() as Instance;

@@ -4,7 +4,7 @@ import { transaction } from '../dispatch/transaction';
 import { destroyStore } from '../stores/lifecycle';
 import { copy, isPlainObject, setOwn } from '../stores/plain';
 import { type Registry, registryOf } from '../stores/registry';
-import { restore } from '../stores/restore';
+import { catchUp, restore } from '../stores/restore';
 import type { Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 
@@ -89,7 +89,12 @@ export class Hydration {
 
   private claim(core: StoreCore, event: string): void {
     const name = displayNameOf(core);
-    if (event !== 'initialized' || !name || !this.unclaimed.has(name) || !core.hasProtocol()) return;
+    if (event !== 'initialized') return;
+    if (!name || !this.unclaimed.has(name) || !core.hasProtocol()) {
+      // With no state of its own, it gets it as it did on the server: from the stores that it syncs with.
+      if (core.cleanUps.length) catchUp(core, (source) => source.restoredAt);
+      return;
+    }
     const state = this.unclaimed.get(name);
     this.unclaimed.delete(name);
     this.give([[core, state]]);
@@ -97,7 +102,7 @@ export class Hydration {
 
   private give(states: [StoreCore, unknown][]): void {
     // What a user saved on this device outranks what a server, which never saw it, has sent.
-    const wanted = states.filter(([core]) => !core.saving?.isStored);
+    const wanted = states.filter(([core]) => !core.saving?.hasOwnState);
     for (const [core] of wanted) core.defaults ||= [core.store.dehydrate!()];
     restore(wanted);
   }

@@ -158,6 +158,7 @@ export class Store<A = Action> extends EventEmitter {
   waitFor(...stores: (AnyStore | StoreClass | string)[]): void {
     const receiver = this[INTERNAL];
     const { router } = receiver;
+    if (receiver.isDestroyed) return;
     const earlier = stores.map((store) => router.find(store, `${receiver.name()}.waitFor`));
     for (const other of earlier) (receiver.after ||= new Set()).add(other);
     if (receiver.isRunning) for (const other of earlier) router.waitFor(other);
@@ -171,6 +172,7 @@ export class Store<A = Action> extends EventEmitter {
     const core = this[INTERNAL];
     expectFunction(update, 'The update of syncWith');
     expectAtLeast(delay === undefined ? 0 : delay, 0, 'The delay of syncWith');
+    if (core.isDestroyed) return;
     const sources = resolve(stores, core.router).map(({ feed, key }) =>
       feed instanceof StoreCore && key === undefined
         ? feed.initialize()
@@ -186,7 +188,7 @@ export class Store<A = Action> extends EventEmitter {
   }
 
   /** The instance of a store class on this store's dispatcher, built on first use. */
-  getStore<Instance>(Class: StoreClass<Instance>): Instance {
+  getStore<Instance extends AnyStore>(Class: StoreClass<Instance>): Instance {
     return resolve([Class], this[INTERNAL].router)[0].feed.read() as Instance;
   }
 

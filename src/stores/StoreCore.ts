@@ -26,8 +26,8 @@ import type { Store } from './Store';
 /** What the rest of the library needs to know of a store's persistence. */
 export interface Saving {
   readonly ready: Promise<void>;
-  /** Whether the store holds what was loaded from storage, or has been saved to it. */
-  readonly isStored: boolean;
+  /** Whether the store holds what its user has saved, or is about to. */
+  readonly hasOwnState: boolean;
   /** Sets unsaved state aside, before developer tools replace it. */
   beforeTravel(): void;
 }
@@ -55,7 +55,7 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   version = 0;
   /** The same, for changes that had no key. */
   private everyKeyVersion = 0;
-  private isUndoing = false;
+  isUndoing = false;
   /** Saves looking up `undefined` among the channels. */
   private whole: Channel | undefined = undefined;
   /** Carries a change that has no key to the channel of every key. */
@@ -83,6 +83,8 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   declare isRestoring?: boolean;
   /** What `dehydrate` gave before the store was first given state from a server or a storage. */
   declare defaults?: [state: unknown];
+  /** When it was last rehydrated by a scope or a developer tool. */
+  declare restoredAt?: number;
   declare saving?: Saving;
   /** Stands in for `store.initialize()`. */
   declare onInitialize?: () => void;

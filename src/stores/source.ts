@@ -34,9 +34,7 @@ export interface Source<Value = unknown> {
 }
 
 /** A store class that a scope can build from a dispatcher alone. */
-export type StoreClass<Instance = unknown> = (new (dispatcher: Dispatcher<Untyped>) => Instance) & {
-  readonly [RESOLVE]: unknown;
-};
+export type StoreClass<Instance = Source> = new (dispatcher: Dispatcher<Untyped>) => Instance;
 
 /** What a sources array may hold. */
 export type Sources = readonly (Source | StoreClass)[];

@@ -8,6 +8,9 @@ export interface Sync {
   schedule(): void;
 }
 
+export const syncsOf = (core: StoreCore): Sync[] =>
+  core.cleanUps.filter((cleanUp): cleanUp is Sync => 'sources' in cleanUp);
+
 /** Runs `update` as code of `core` after any of `sources` changes: once for a burst, or once each `delay`. */
 export function sync(core: StoreCore, sources: StoreCore[], update: () => unknown, delay?: number): void {
   let isPending = false;
@@ -30,7 +33,7 @@ export function sync(core: StoreCore, sources: StoreCore[], update: () => unknow
   function schedule(): void {
     if (isPending) return;
     isPending = true;
-    if (!delay) return enqueue(syncs, { run });
+    if (!delay || core.registry.travelling) return enqueue(syncs, { run });
     timer = setTimeout(() => hold(run), delay);
     if (undoLog) undoLog.push(cancel);
   }
