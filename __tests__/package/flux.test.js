@@ -16,7 +16,7 @@ const EXPECTED = {
   isFluxStore: true,
 };
 const TSC = 'npx tsc typed.tsx --strict --noEmit --jsx react --target es2020';
-const typed = ['typescript@5.9', '@types/flux@3', '@types/react@18'];
+const typed = ['typescript@5.9', '@types/flux@3', '@types/react@17'];
 const withReact = (version, ...packages) =>
   createProject('flux', [`react@${version}`, `react-dom@${version}`, 'jsdom@26', ...packages]);
 
