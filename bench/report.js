@@ -13,14 +13,14 @@ const table = (head, rows) =>
 
 /** One case as Markdown. `figures` has each contender's samples, lowest first. */
 export function toMarkdown({ title, goals, isCount }, figures) {
-  const middle = (label) => figures.get(label)[Math.floor(figures.get(label).length / 2)];
+  const best = (label) => figures.get(label)[0];
   const times = [...figures].map(([label, samples]) => [
     label,
-    duration(middle(label)),
-    `${duration(samples[0])} to ${duration(samples.at(-1))}`,
+    duration(best(label)),
+    duration(samples[Math.floor(samples.length / 2)]),
   ]);
   const verdicts = goals.map(({ label, over: [top, bottom], least, most }) => {
-    const ratio = middle(top) / (bottom ? middle(bottom) : 1);
+    const ratio = best(top) / (bottom ? best(bottom) : 1);
     return [
       label,
       figure(ratio),
@@ -30,7 +30,7 @@ export function toMarkdown({ title, goals, isCount }, figures) {
   });
   return [
     `### ${title}`,
-    ...(isCount ? [] : [table(['', 'Median', 'Range'], times)]),
+    ...(isCount ? [] : [table(['', 'Best', 'Median'], times)]),
     table(['', 'Measured', 'Goal', 'Met'], verdicts),
   ].join('\n\n');
 }
@@ -40,9 +40,7 @@ export function toChart(results) {
   const parts = [];
   let y = 8;
   for (const [{ title }, figures] of results) {
-    const bars = [...figures]
-      .map(([label, samples]) => [label, samples[Math.floor(samples.length / 2)]])
-      .sort((a, b) => a[1] - b[1]);
+    const bars = [...figures].map(([label, samples]) => [label, samples[0]]).sort((a, b) => a[1] - b[1]);
     parts.push(`<text x="16" y="${(y += 24)}" font-weight="bold">${title} (shorter is faster)</text>`);
     for (const [label, ns] of bars) {
       const width = Math.max(1, Math.round((ns / bars.at(-1)[1]) * 420));

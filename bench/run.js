@@ -13,7 +13,7 @@ import { toChart, toMarkdown } from './report.js';
 const here = import.meta.dirname;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { write: { type: 'boolean' }, rounds: { type: 'string', default: '5' } },
+  options: { write: { type: 'boolean' }, rounds: { type: 'string', default: '7' } },
 });
 const chosen = cases.filter(({ name }) => !positionals.length || positionals.includes(name));
 if (chosen.length < positionals.length || (values.write && positionals.length)) {

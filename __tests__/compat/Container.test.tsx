@@ -1,7 +1,7 @@
 /** @jest-environment jsdom */
 import { act, render } from '@testing-library/react';
 import createReactClass from 'create-react-class';
-import { Dispatcher, useStateFromStores } from 'millrace';
+import { Dispatcher, Emitter, useStateFromStores } from 'millrace';
 import { Container, Mixin, ReduceStore } from 'millrace/utils';
 import * as React from 'react';
 import { renderToString } from 'react-dom/server';
@@ -173,4 +173,36 @@ test('missing statics keep their phrases', () => {
     'NOT_IMPLEMENTED',
     /static calculateState/,
   );
+});
+
+test('a functional container passes on state of any name', () => {
+  const App = Container.createFunctional(
+    ({ key }) => key,
+    () => [a],
+    () => ({ key: 'C major' }),
+  );
+  expect(render(<App />).container.textContent).toBe('C major');
+});
+
+test('a dispatch from UNSAFE_componentWillMount is in the first render', () => {
+  const App = Container.create(
+    class extends define() {
+      UNSAFE_componentWillMount() {
+        d.dispatch({});
+      }
+    },
+  );
+  render(<App />);
+  expect(renders).toEqual([{ own: 1, n: 1 }]);
+});
+
+test('what gets through a pause reaches a container', () => {
+  const App = Container.create(define());
+  const { container } = render(<App />);
+  a.mustEmitChanges();
+  Emitter.pause();
+  send();
+  const text = container.textContent;
+  act(() => Emitter.resume());
+  expect(text).toBe('1');
 });

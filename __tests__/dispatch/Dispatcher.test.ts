@@ -357,3 +357,10 @@ describe('errors', () => {
     expect(counter.getState()).toBe(1000);
   });
 });
+
+test('a listener with no part in an endless loop still hears its news', () => {
+  const listener = listenTo(new Counter(d, 'START'));
+  for (const type of ['START', 'LOOP']) d.subscribe(type, () => d.dispatch({ type: 'LOOP' }));
+  expectError(() => d.dispatch({ type: 'START' }), 'ENDLESS_LOOP');
+  expect(listener).toHaveBeenCalledTimes(1);
+});

@@ -19,7 +19,8 @@ const storeSpec = fc.record({
 function model(specs, types) {
   const log = [];
   let sends = 4;
-  const pending = [];
+  // Whether each store in the queue has changed. One whose handler threw is in it too, for its views alone.
+  const pending = new Map();
 
   function handle(action) {
     const state = new Map();
@@ -29,14 +30,17 @@ function model(specs, types) {
       state.set(i, 'running');
       const spec = specs[i];
       const handles = spec.handles.includes(action);
-      for (const other of [...spec.lasting, ...(handles ? spec.passing : [])]) {
+      for (const [n, other] of [...spec.lasting, ...(handles ? spec.passing : [])].entries()) {
         if (state.get(other) === 'running') errors.push('cycle');
         run(other);
-        if (state.get(other) !== 'done') return state.set(i, 'failed');
+        if (state.get(other) === 'done') continue;
+        if (n >= spec.lasting.length) pending.set(i, pending.get(i) || false);
+        return state.set(i, 'failed');
       }
       if (handles) log.push(`${i} handles ${action}`);
-      if (handles && spec.throwsOn === action) return errors.push(`handler ${i}`) && state.set(i, 'failed');
-      if (handles && !spec.isQuiet && !pending.includes(i)) pending.push(i);
+      const throws = spec.throwsOn === action;
+      if (handles && (throws || !spec.isQuiet)) pending.set(i, pending.get(i) || !throws);
+      if (handles && throws) return errors.push(`handler ${i}`) && state.set(i, 'failed');
       state.set(i, 'done');
     }
     specs.forEach((spec, i) => spec.handles.includes(action) && run(i));
@@ -45,8 +49,9 @@ function model(specs, types) {
 
   for (const action of types) {
     const errors = handle(action);
-    while (pending.length) {
-      const i = pending.shift();
+    for (const [i, hasChanged] of pending) {
+      pending.delete(i);
+      if (!hasChanged) continue;
       log.push(`${i} heard`);
       if (specs[i].listenerSends && sends-- > 0) log.push(handle(specs[i].listenerSends));
       if (specs[i].listenerThrows) errors.push(`listener ${i}`);

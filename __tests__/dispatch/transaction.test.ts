@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { createScope, derive, Dispatcher, Store } from 'millrace/core';
+import { createScope, derive, Dispatcher, EntityStore, Store } from 'millrace/core';
 import { Counter, expectError, listenTo, logged, named, raise, Rows, thrownBy } from '../support/helpers';
 
 let d, counter, listener, subscriber;
@@ -223,4 +223,12 @@ test.each([Rows, RowsAndCount])('random actions, nested transactions and failure
     }
   };
   fc.assert(fc.property(fc.array(step, { maxLength: 15, size: 'max' }), check), { numRuns: 400 });
+});
+
+test('state that an EntityStore keeps outside the protocol is kept, notifies, and is named', () => {
+  const warnings = logged('warn');
+  const rows = named('Selection', new EntityStore(d, { ADD: () => rows.emitChange() }));
+  const heard = listenTo(rows);
+  rollBack(add);
+  expect([heard.mock.calls.length, warnings]).toEqual([1, [expect.stringContaining('Selection')]]);
 });

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { stringify } from 'devalue';
 import fc from 'fast-check';
 import { Dispatcher, persist, SnapshotStore } from 'millrace/core';
 import { Rows } from '../support/helpers';
@@ -125,4 +126,32 @@ test('whatever the text, the reader loads it or reports it, keeps it, and pollut
     expect(['BAD_STATE', 'NEWER_DATA', undefined]).toContain(app.codes()[0]);
   };
   fc.assert(fc.property(texts, check), { numRuns: 5000 });
+});
+
+test("whatever the state, what is written is devalue's own output", async () => {
+  const text = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    fc.constantFrom('</script>', '\u2028\u2029', '\ud800', 'toJSON', '1', '\x1f\x7f'),
+  );
+  const states = fc.oneof(
+    fc.anything({ stringUnit: 'binary', key: text }),
+    fc.anything({ withDate: true, withMap: true, withSparseArray: true, withNullPrototype: true, withBigInt: true }),
+    fc.array(text),
+  );
+  const check = async (value) => {
+    const [storage, state] = [spyStorage(), { value, again: value }];
+    const app = startApp(storage);
+    app.put(state);
+    await app.flush();
+    expect(storage.data.k).toBe(`{"_format":1,"_version":0,"_state":${stringify(state)}}`);
+  };
+  await fc.assert(
+    fc.asyncProperty(
+      states.filter(
+        (value) => !fc.stringify(value).includes('__proto__":') && !fc.stringify(value).includes('__proto__"]'),
+      ),
+      check,
+    ),
+    { numRuns: 1000 },
+  );
 });

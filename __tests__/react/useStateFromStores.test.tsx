@@ -244,3 +244,19 @@ test.each([
   logged('error');
   expectError(() => track(() => useStateFromStores(...args())), 'BAD_ARGUMENT', message);
 });
+
+test('an action that changes many of its keys has it look at each only once', () => {
+  const store = new Store(d, { ALL: () => keys.forEach((key) => store.emitChange(key)) });
+  const keys = Array.from({ length: 200 }, (_, key) => key);
+  track(() =>
+    useStateFromStores(
+      keys.map((key) => store.key(key)),
+      () => ({}),
+      [],
+    ),
+  );
+  const [internals] = Object.getOwnPropertySymbols(store).map((key) => store[key]);
+  const changedAt = jest.spyOn(internals, 'changedAt');
+  send('ALL');
+  expect(changedAt).toHaveBeenCalledTimes(200);
+});

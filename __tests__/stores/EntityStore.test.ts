@@ -1,3 +1,4 @@
+import { Map as ImmutableMap } from 'immutable';
 import { Dispatcher } from 'millrace/core';
 import { expectError, listenTo, Rows } from '../support/helpers';
 
@@ -86,4 +87,14 @@ test('its state is a snapshot that restores rows and their order', () => {
     ['a', { n: 1, text: 'x' }],
     ['b', { n: 2 }],
   ]);
+});
+
+test('merge uses the merge of an Immutable.js row', () => {
+  send('SET', 'i', ImmutableMap({ n: 1 }));
+  send('MERGE', 'i', { n: 2 });
+  expect(rows.get('i').toJS()).toEqual({ n: 2 });
+});
+
+test('in development, its shared arrays cannot be sorted in place', () => {
+  for (const list of [rows.ids(), rows.all()]) expect(() => list.reverse()).toThrow(TypeError);
 });

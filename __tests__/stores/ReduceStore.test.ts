@@ -64,7 +64,7 @@ test('Immer values work', () => {
 });
 
 test('plain state is frozen at any depth in development, and not in production', () => {
-  const store = holding({ a: [{ b: 1 }] });
+  const store = holding(Object.freeze({ a: [{ b: 1 }] }));
   expect(() => (store.getState().a[0].b = 2)).toThrow(TypeError);
   jest.replaceProperty(process.env, 'NODE_ENV', 'production');
   d.dispatch({ update: () => ({}) });

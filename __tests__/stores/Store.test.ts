@@ -367,3 +367,30 @@ describe('destroy', () => {
     expect(ref.deref()).toBeUndefined();
   });
 });
+
+test("an action from one store's initialize finds the later stores initialized", () => {
+  const [counter, update] = [new Counter(d), jest.fn()];
+  Object.assign(new Store(d), { initialize: () => send('ADD') });
+  const later = Object.assign(new Store(d), { initialize: () => later.syncWith([counter], update) });
+  send('OTHER');
+  expect(update).toHaveBeenCalledTimes(1);
+});
+
+test('a module namespace works as a map of handlers', () => {
+  const handlers = Object.defineProperty({ A: jest.fn() }, Symbol.toStringTag, { value: 'Module' });
+  new Store(d, handlers);
+  send('A');
+  expect(handlers.A).toHaveBeenCalledTimes(1);
+});
+
+test('one function added with once for two contexts runs for each', () => {
+  const [store, listener] = [new Store(d), jest.fn()];
+  store.once('change', listener, 'a').once('change', listener, 'b').emitChange();
+  expect(listener.mock.contexts).toEqual(['a', 'b']);
+});
+
+test('a class stands for its next instance once the first is destroyed', () => {
+  const [first, second] = [new Counter(d), new Counter(d)];
+  first.destroy();
+  expect(second.getStore(Counter)).toBe(second);
+});

@@ -185,3 +185,53 @@ test('random graphs of derived values match recomputing from scratch', () => {
   };
   fc.assert(fc.property(fc.array(node, { minLength: 1 }), fc.array(step), check), { numRuns: 500 });
 });
+
+test('destroying one of its sources leaves it listening to the others', () => {
+  const other = new Store(d);
+  const listener = listenTo(derive([other, counter], (_other, store) => state(store)));
+  other.destroy();
+  add();
+  expect(listener).toHaveBeenCalledTimes(1);
+});
+
+test('it sees what a handler wrote before it threw', () => {
+  let written = 0;
+  const value = derive([new Store(d, { BAD: () => raise(++written) })], () => written);
+  const listener = listenTo(value);
+  thrownBy(() => d.dispatch({ type: 'BAD' }));
+  expect([value.get(), listener.mock.calls.length]).toEqual([1, 1]);
+});
+
+test('a listener hears of a change from the value that it joined on', () => {
+  const [batched, rolledBack] = [derive([counter], state), derive([counter], state)];
+  const listeners = [];
+  listenTo(batched);
+  Emitter.batched(() => (add(1), listeners.push(listenTo(batched)), add(-1)));
+  thrownBy(() => d.transaction(() => (add(1), listeners.push(listenTo(rolledBack)), raise('no'))));
+  add(1);
+  expect(listeners.map((listener) => listener.mock.calls.length)).toEqual([2, 1]);
+});
+
+test('read in a handler, it has a store that syncs with another catch up first', () => {
+  const [mirror, seen] = [new Store(d), []];
+  mirror.syncWith([counter], () => (mirror.value = state(counter)));
+  const pair = derive([counter, mirror], () => [state(counter), mirror.value]);
+  d.register(() => seen.push(pair.get()));
+  add();
+  expect(seen).toEqual([[1, 1]]);
+});
+
+test('a rollback recomputes nothing over a store that did not change', () => {
+  const quiet = Object.assign(new Counter(d), { areEqual: () => true });
+  const value = derive([quiet], () => ({}));
+  const before = value.get();
+  thrownBy(() => d.transaction(() => (add(), raise('no'))));
+  expect(value.get()).toBe(before);
+});
+
+test('read in an interceptor, it runs no handler', () => {
+  const value = derive([counter], state);
+  d.addInterceptor(() => value.get() === 0);
+  add();
+  expect(state(counter)).toBe(0);
+});

@@ -63,6 +63,12 @@ function connect(
   // Asked here as well as on mounting: apps use it to create their stores.
   Base.getStores(...visible(props, context));
   instance.state = { ...instance.state, ...calculate(undefined, props, context) };
+  for (const method of ['componentWillMount', 'UNSAFE_componentWillMount'].filter((name) => instance[name])) {
+    wrap(instance, method, (inner) => {
+      inner();
+      if (follower.isBehind(Base.getStores(...visible(props, context)))) recalculate(context);
+    });
+  }
   wrap(instance, 'componentDidMount', (inner) => {
     follow();
     inner();
@@ -110,6 +116,10 @@ function recalculateBeforeRender(instance: Untyped, recalculate: (context: unkno
  * Makes a class component keep its state in step with stores, through its statics `getStores` and
  * `calculateState`. It takes native classes and compiled ones.
  */
+export function create<Class extends React.ComponentClass<Untyped> & ComponentStatic<Untyped, Untyped, Untyped>>(
+  Base: Class,
+  options?: RealOptions,
+): Class;
 export function create<Props>(
   Base: Component<Props, Untyped, Untyped>,
   options?: RealOptions,
@@ -162,8 +172,8 @@ export function create(Base: Untyped, options?: RealOptions): Untyped {
 /** Makes a container from a function that is passed the calculated state as its props. */
 export function createFunctional<Props, State>(
   view: (state: State) => React.ReactNode,
-  getStores: (props?: Props, context?: Untyped) => Sources,
-  calculateState: (prevState?: State, props?: Props, context?: Untyped) => State,
+  getStores: ComponentStatic<Props, State, Untyped>['getStores'],
+  calculateState: { calculate(prevState?: State, props?: Props, context?: Untyped): State }['calculate'],
   options?: RealOptions,
 ): Component<Props, State, Untyped> {
   expectFunction(view, 'The view of a container');
@@ -171,7 +181,7 @@ export function createFunctional<Props, State>(
     static getStores = getStores;
     static calculateState = calculateState;
     override render() {
-      return React.createElement(view as React.FunctionComponent, this.state);
+      return view(this.state);
     }
   }
   return Object.assign(create(FunctionalContainer, options), { displayName: containerName(view) });

@@ -43,7 +43,11 @@ export class Follower implements Listener {
     this.stop();
     this.links = links;
     this.unwatch = watch(links, this);
-    if (lastChange(links) > this.calculatedAt) this.update();
+    if (this.isBehind(stores)) this.update();
+  }
+
+  isBehind(stores: Sources): boolean {
+    return lastChange(resolve(stores, dispatcher[INTERNAL])) > this.calculatedAt;
   }
 
   hear(): void {

@@ -19,6 +19,7 @@ export interface EventSubscription {
 /** A flux store's `__emitter`, with fbemitter's methods. `'change'` goes through the one notification queue. */
 export class StoreEmitter {
   private readonly subscriptions = new Map<EventSubscription, string>();
+  private readonly events = new EventEmitter();
   private current: EventSubscription | undefined = undefined;
   private changeArgs: unknown[] = [];
 
@@ -26,7 +27,7 @@ export class StoreEmitter {
 
   addListener(event: string, listener: Listener, context?: unknown): EventSubscription {
     expectFunction(listener, 'A listener');
-    const { link, store } = this.core;
+    const { link } = this.core;
     // A function of its own for each subscription: in flux, one added twice is called twice.
     const call = (...args: unknown[]) => {
       const outer = this.current;
@@ -38,10 +39,8 @@ export class StoreEmitter {
       }
     };
     const off =
-      event === 'change'
-        ? addListener(link, () => call(...this.changeArgs))
-        : () => EventEmitter.prototype.off.call(store, event, call);
-    if (event !== 'change') EventEmitter.prototype.on.call(store, event, call);
+      event === 'change' ? addListener(link, () => call(...this.changeArgs)) : () => this.events.off(event, call);
+    if (event !== 'change') this.events.on(event, call);
     const subscription: EventSubscription = {
       listener,
       context,
@@ -61,7 +60,7 @@ export class StoreEmitter {
   }
 
   emit(event: string, ...args: unknown[]): void {
-    if (event !== 'change') return void EventEmitter.prototype.emit.call(this.core.store, event, ...args);
+    if (event !== 'change') return void this.events.emit(event, ...args);
     this.changeArgs = args;
     this.core.mark();
   }

@@ -63,7 +63,6 @@ export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext 
   const state = old.hasProtocol() && core.hasProtocol() ? [old.initialize().store.dehydrate!()] : undefined;
   handOver(old, core);
   destroyStore(old);
-  if (!core.registry.byClass.has(core.store.constructor)) core.registry.byClass.set(core.store.constructor, core);
   try {
     if (state) restore([[core, state[0]]]);
   } catch (error) {

@@ -4,7 +4,7 @@ import { actionStart, attempt, batch, changes, enqueue, errors, hold, type Job, 
 let paused = false;
 let timer: ReturnType<typeof setTimeout> | undefined;
 let wrapper: ((flush: () => void) => void) | undefined;
-let held: Job[] = [];
+const held: Job[] = [];
 /** When the first action that must get through the pause began, or 0. */
 let urgentSince = 0;
 
@@ -21,11 +21,11 @@ export function letThrough(): void {
 }
 
 function takeDue(jobs: Job[]): Job[] {
-  for (const job of jobs) held.push(job);
-  if (paused && !urgentSince) return [];
-  const isDue = (job: Job) => !paused || job.cause! >= urgentSince;
-  const due = held.filter(isDue);
-  held = held.filter((job) => !isDue(job));
+  // What is held is looked at again only when some of it may go.
+  const candidates = paused && !urgentSince ? jobs : held.splice(0).concat(jobs);
+  const since = paused ? urgentSince || Infinity : 0;
+  const due: Job[] = [];
+  for (const job of candidates) (job.cause! >= since ? due : held).push(job);
   urgentSince = 0;
   return due;
 }

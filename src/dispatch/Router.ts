@@ -92,9 +92,10 @@ export interface Router {
   dispatch(action: unknown): void;
 }
 
-export function handlerOf(receiver: Receiver, action: unknown): Callback | undefined {
-  const type = routeKey(action);
-  for (const route of receiver.routes) if (route.type === EVERY_ACTION || route.type === type) return route.callback;
+export function handlerOf({ routes }: Receiver, action: unknown): Callback | undefined {
+  for (let i = 0; i < routes.length; i++) {
+    if (routes[i].type === EVERY_ACTION || routes[i].type === routeKey(action)) return routes[i].callback;
+  }
 }
 
 export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
@@ -171,7 +172,7 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
     },
 
     find(target: Untyped, method) {
-      const own = target && target[RESOLVE] ? target[RESOLVE](router).feed : undefined;
+      const own = typeof target !== 'string' && target && target[RESOLVE] ? target[RESOLVE](router).feed : undefined;
       const token = own ? own.token : target;
       const receiver = receivers.get(token);
       if (receiver && (!own || own === receiver)) return receiver;

@@ -9,7 +9,7 @@ import { MillraceError } from './errors';
 export interface Job {
   /** `isDropped` when an endless loop is being cut short: the job then calls no user code. */
   run(isDropped?: boolean): unknown;
-  /** For a change: when the action behind it began. */
+  /** For a change: when the action behind it began. With `Infinity`, no pause holds it. */
   cause?: number;
 }
 
@@ -91,14 +91,19 @@ export function runSyncs(): void {
 function flush(): void {
   flushing = true;
   flushes++;
-  for (let round = 1; ; round++) {
+  for (let round = 1, hasEnded = false; ; round++) {
     if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
     if (!undoLog && effects.length) runJobs(effects.splice(0), round);
     if (waits.length > firstWait || (!undoLog && effects.length)) continue;
     if (undoLog || batches || !changes.length) break;
     const [due, start] = [changes, clock];
     changes = spare;
-    gate(due, round);
+    // Views that have no part in a loop must not miss their news, so one round runs after it is cut short.
+    const isLast = queued > MAX_QUEUED && !hasEnded;
+    if (isLast) queued = -Infinity;
+    gate(due, isLast ? 0 : round);
+    if (isLast) queued = Infinity;
+    hasEnded = queued > MAX_QUEUED;
     while (due.length) due.pop();
     spare = due;
     heardUpTo = start;

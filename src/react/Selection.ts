@@ -42,12 +42,13 @@ export class Selection {
   /** One source is spelled out with no array, for the benchmark where 10,000 rows select from one store. */
   read(): Box {
     const { only, select, isEqual, box } = this;
+    if (this.checkedAt === clock) return box!;
     if ((only ? only.feed.changedAt(only.key) : lastChange(this.links)) > this.checkedAt) {
       const value = only ? select(only.feed.read()) : select(...readAll(this.links));
       if (!box || !isEqual(box.value, value)) this.box = { value };
       if (DEV && process.env.NODE_ENV !== 'production') warnIfMutated(this.box!, value, this.links);
-      this.checkedAt = clock;
     }
+    this.checkedAt = clock;
     return this.box!;
   }
 

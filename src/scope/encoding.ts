@@ -2,6 +2,7 @@
 import { stringify, unflatten } from 'devalue';
 import type { Untyped } from '../dispatch/actions';
 import { expectFunction, fail, MillraceError, wrapError } from '../dispatch/errors';
+import { flattenPlain } from './flattenPlain';
 
 const MAX_LENGTH = 64 * 2 ** 20;
 const MAX_DEPTH = 1000;
@@ -96,6 +97,12 @@ function expectShallowTable(table: unknown): void {
 
 /** Refuses what `decode` would refuse, so that nothing is written that can't be read. */
 export function encode(value: unknown, codecs: Codecs): string {
+  const list = Object.values(codecs);
+  const plain = flattenPlain(value, (item) => list.some((codec) => codec.test(item)));
+  if (plain !== undefined) {
+    expectShort(plain);
+    return plain;
+  }
   let text: string;
   try {
     // devalue takes a falsy result for "not mine", so the data is boxed.

@@ -1,6 +1,9 @@
 import { actionStart, changes, clock, enqueue, errors, type Job, undoLog } from '../dispatch/queue';
 import { listOf, type Member } from '../dispatch/Roster';
 
+/** A cause older than any of a user's listeners, so that only the library's own watchers hear. */
+export const WATCHERS_ONLY = 1;
+
 export interface Listener extends Member {
   /** `cause` is when the action behind the change began. */
   hear(changedAt: number, cause: number): void;
@@ -22,11 +25,11 @@ export class Channel extends Map<unknown, Listener> implements Job {
   }
 
   /** Queues the news of a change made just now. */
-  announce(isUndoable: boolean): void {
+  announce(isUndoable: boolean, cause = actionStart || clock): void {
     if (isUndoable) undoLog!.push(Object.assign.bind(undefined, this, { due: this.due, cause: this.cause }));
     if (!this.due) enqueue(changes, this, this.size);
     this.due = clock;
-    this.cause = actionStart || clock;
+    this.cause = cause;
   }
 
   run(isDropped?: boolean): void {

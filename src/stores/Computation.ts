@@ -1,10 +1,11 @@
 import { MillraceError } from '../dispatch/errors';
-import { actionStart, clock } from '../dispatch/queue';
+import { actionStart, clock, runSyncs, syncs, undoLog } from '../dispatch/queue';
 import { remove } from '../dispatch/Roster';
 import type { Receiver } from '../dispatch/Router';
-import { Channel } from './Channel';
+import { Channel, WATCHERS_ONLY } from './Channel';
 import { type Feed, lastChange, type Link, readAll, watch } from './source';
 import { StoreCore } from './StoreCore';
+import { syncsOf } from './sync';
 
 export type Compute = (...values: unknown[]) => unknown;
 type Outcome = { value: unknown } | { error: unknown };
@@ -66,6 +67,12 @@ export class Computation implements Feed {
       this.told = this.refresh();
       this.unwatch = watch(this.links, { hear: () => this.tell() });
     }
+    // A listener may join on a value that the others have not heard of, or that is then rolled back.
+    if (this.told !== this.refresh()) this.told = undefined;
+    undoLog?.push(() => {
+      this.outcome = this.told = undefined;
+      this.checkedAt = -1;
+    });
     return this.channel;
   }
 
@@ -79,8 +86,9 @@ export class Computation implements Feed {
     const { told } = this;
     const outcome = (this.told = this.refresh());
     const { version } = this.channel;
-    // A view may have rendered a value that was then taken back. With a cause of 1, only watchers hear.
-    if (outcome !== told || version > this.toldAt) this.channel.hear(version, outcome === told ? 1 : version);
+    // A view may have rendered a value that was then taken back.
+    if (outcome !== told || version > this.toldAt)
+      this.channel.hear(version, outcome === told ? WATCHERS_ONLY : version);
     this.toldAt = version;
   }
 
@@ -107,6 +115,7 @@ export class Computation implements Feed {
       if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
         router.waitFor(receiver);
     }
+    if (syncs.length && [...this.stores].some((core) => !core.isRunning && syncsOf(core).length)) runSyncs();
   }
 
   private recompute(changedAt: number): void {

@@ -19,8 +19,8 @@ function hasOnlyRows(this: StoreCore): boolean {
 
 function markMembership(core: StoreCore, id: unknown): void {
   if (!holds) return hold(() => markMembership(core, id));
-  core.mark(id);
-  core.mark(MEMBERSHIP);
+  core.mark(id, true);
+  core.mark(MEMBERSHIP, true);
 }
 
 function write<T, Id>(store: EntityStore<T, Id, Untyped>, id: Id, value: T): void {
@@ -31,7 +31,7 @@ function write<T, Id>(store: EntityStore<T, Id, Untyped>, id: Id, value: T): voi
     markMembership(store[INTERNAL], id);
   } else if (!shallowEqual(row.value, value)) {
     table.replace(row, value);
-    store[INTERNAL].mark(id);
+    store[INTERNAL].mark(id, true);
   }
 }
 
@@ -114,6 +114,8 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
     if (typeof fields !== 'object' || !fields) refuse(`The fields in ${core.name()}.merge`, 'an object', fields);
     if (typeof before !== 'object' || !before || Array.isArray(before))
       refuse(`A row that ${core.name()} merges into`, 'an object', before);
+    // Such as an Immutable.js Map or Record, whose fields are not its properties.
+    if (!isPlainObject(before) && typeof before.merge === 'function') return write(this, id, before.merge(fields));
     if (Object.keys(fields).every((key) => hasOwn(before, key) && Object.is(before[key], (fields as Untyped)[key])))
       return;
     const after = { ...before, ...fields };
@@ -121,7 +123,7 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
       row,
       isPlainObject(before) ? after : Object.setPrototypeOf(after, Object.getPrototypeOf(before)),
     );
-    core.mark(id);
+    core.mark(id, true);
   }
 
   /** Removes a row. Returns whether there was one. */

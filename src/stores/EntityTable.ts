@@ -1,8 +1,12 @@
+import { DEV } from '../dispatch/development';
 import { clock, undoLog } from '../dispatch/queue';
 import type { KeyVersions } from './StoreCore';
 
 /** The key that an EntityStore marks when a row is added or removed. */
 export const MEMBERSHIP = /* @__PURE__ */ Symbol('membership');
+
+/** Every caller gets the same array, so one that sorted it would sort it for all. */
+const readOnly = <Item>(items: Item[]) => (DEV && process.env.NODE_ENV !== 'production' ? Object.freeze(items) : items);
 
 interface Row<T, Id> {
   id: Id;
@@ -30,11 +34,11 @@ export class EntityTable<T, Id> implements KeyVersions {
   }
 
   ids(): readonly Id[] {
-    return (this.idList ||= this.collect((row) => row.id));
+    return (this.idList ||= readOnly(this.collect((row) => row.id)));
   }
 
   values(): readonly T[] {
-    return (this.valueList ||= this.collect((row) => row.value));
+    return (this.valueList ||= readOnly(this.collect((row) => row.value)));
   }
 
   collect<Item>(pick: (row: Row<T, Id>) => Item): Item[] {

@@ -16,9 +16,9 @@ import {
   tick,
   undoLog,
 } from '../dispatch/queue';
-import { removeFrom } from '../dispatch/Roster';
+import { remove, removeFrom } from '../dispatch/Roster';
 import { type Callback, EVERY_ACTION, Receiver, type Router } from '../dispatch/Router';
-import { Channel } from './Channel';
+import { Channel, WATCHERS_ONLY } from './Channel';
 import { enlist, type Registry, registryOf } from './registry';
 import type { Feed, Link } from './source';
 import type { Store } from './Store';
@@ -162,10 +162,10 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   }
 
   /** Records a change. Outside a dispatch, batch or transaction, listeners hear of it at once. */
-  mark(key?: unknown): void {
+  mark(key?: unknown, hasUndoStep = false): void {
     const channel = this.initialize().advance(key);
     if (this.isUndoing) return;
-    const isUndoable = !!undoLog && this.rememberMark(key);
+    const isUndoable = !!undoLog && this.rememberMark(key, hasUndoStep);
     this.lastChange = clock;
     if (suspects) suspects.add(this.name());
     if (this.whole) this.whole.announce(isUndoable);
@@ -180,6 +180,7 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
     const state = this.store.dehydrate!();
     this.savedIn = undoLog;
     undoLog.push(() => {
+      if (this.store.dehydrate!() === state) return;
       this.isUndoing = true;
       attempt(() => this.store.rehydrate!(state));
       this.isUndoing = false;
@@ -191,7 +192,14 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   update(code: Callback, action?: unknown, call = callAsMethod): void {
     if (undoLog) this.remember();
     const before = this.lastChange;
-    if (call(this, code, action) !== false && this.lastChange === before) this.mark();
+    let result;
+    try {
+      result = call(this, code, action);
+    } catch (error) {
+      if (call === callAsMethod) this.doubt();
+      throw error;
+    }
+    if (result !== false && this.lastChange === before) this.mark(undefined, this.logsUndo());
   }
 
   override handle(handler: Callback, action: unknown): void {
@@ -209,10 +217,22 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
       registry.cores.delete(this);
       registry.destroyed++;
       if (registry.byClass.get(store.constructor) === this) registry.byClass.delete(store.constructor);
-      for (const [key, channel] of this.channels || []) for (const id of channel.keys()) this.unlisten(id, key);
+      for (const channel of this.channels ? this.channels.values() : []) {
+        // A watcher is one object in the channels of all its sources, and the others still need it.
+        for (const id of channel.keys()) if (typeof id === 'function') remove(channel, id);
+        channel.due = 0;
+      }
+      this.channels = this.whole = this.everyKey = undefined;
       this.followers = undefined;
       EventEmitter.prototype.removeAllListeners.call(store);
     });
+  }
+
+  /** Code that threw may have written first. Views and derived values look again, and act only on a difference. */
+  private doubt(): void {
+    for (const channel of [this.advance(undefined), this.whole]) {
+      if (channel) channel.announce(!!undoLog && this.savedIn === undoLog, channel.due ? channel.cause : WATCHERS_ONLY);
+    }
   }
 
   private runInitialize(): void {
@@ -237,9 +257,9 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   }
 
   /** Returns whether a rollback can undo the change being marked. */
-  private rememberMark(key: unknown): boolean {
+  private rememberMark(key: unknown, hasUndoStep: boolean): boolean {
     const { lastChange } = this;
-    const isUndoable = this.savedIn === undoLog || this.logsUndo();
+    const isUndoable = hasUndoStep || this.savedIn === undoLog;
     if (isUndoable) {
       undoLog!.push(() => {
         this.lastChange = lastChange;
@@ -261,6 +281,8 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
     for (const type of Reflect.ownKeys(handlers)) {
       const handler = handlers[type];
       if (type === 'undefined') refuse(`Each action type in ${this.name()}'s handlers`, 'a string', undefined);
+      // Such as what a module namespace has besides its exports.
+      if (typeof handler !== 'function' && !{}.propertyIsEnumerable.call(handlers, type)) continue;
       if (typeof handler !== 'function') refuse(`${this.name()}'s handler for ${String(type)}`, 'a function', handler);
       this.route(type, handler);
     }

@@ -33,7 +33,7 @@ function emitChangeEvent(core: StoreCore, cause: number): void {
   const before = table(core);
   for (const entry of entries(core)) {
     if (entry.since >= cause || (table(core) !== before && !entries(core).includes(entry))) continue;
-    if (entry.once) EventEmitter.prototype.off.call(core.store, 'change', entry.fn, undefined, true);
+    if (entry.once) EventEmitter.prototype.off.call(core.store, 'change', entry.fn, entry.context, true);
     attempt(() => entry.fn.call(entry.context));
   }
 }

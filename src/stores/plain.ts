@@ -59,12 +59,17 @@ export function copy<Value>(root: Value): Value {
   return result as Value;
 }
 
-/** Freezes plain objects and arrays. It stops at what is frozen, so a new state costs only its new parts. */
+const deeplyFrozen = /* @__PURE__ */ new WeakSet<object>();
+
+/** Freezes plain objects and arrays. It stops at what it has frozen before, so a new state costs only its new parts. */
 export function deepFreeze(root: unknown): void {
   const pending = [root];
   while (pending.length) {
     const value = pending.pop();
-    if (!isPlain(value) || Object.isFrozen(value)) continue;
+    if (!isPlain(value) || deeplyFrozen.has(value)) continue;
+    deeplyFrozen.add(value);
+    // A React element is frozen already, and React writes to what is inside it.
+    if (value.$$typeof) continue;
     for (const child of Object.values(Object.freeze(value))) pending.push(child);
   }
 }

@@ -58,15 +58,21 @@ export function enlist(core: StoreCore): void {
 }
 
 function initializeAll(router: Router): void {
+  const { uninitialized } = registryOf(router);
+  // One at a time, so that if an `initialize` dispatches, that action finishes the list first.
+  for (let core; (core = uninitialized.shift());) if (!core.isInitialized) attempt(core.initialize.bind(core));
   router.setUp = undefined;
-  for (const core of registryOf(router).uninitialized.splice(0))
-    if (!core.isInitialized) attempt(() => core.initialize());
 }
 
 /** The dispatcher's instance of a class, built on first use. */
 export function instanceOf(router: Router, Class: StoreClass): StoreCore {
   const registry = registryOf(router);
   registry.expectLive();
+  // The first instance may have been destroyed while another lives.
+  if (registry.destroyed && !registry.byClass.has(Class)) {
+    for (const other of [...registry.cores].reverse())
+      if (other.store.constructor === Class) registry.byClass.set(Class, other);
+  }
   const core = registry.byClass.get(Class) || (permanently(() => new Class(router.dispatcher)) as AnyStore)[INTERNAL];
   if (core.router !== router) {
     core.destroy();

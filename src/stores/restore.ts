@@ -8,7 +8,7 @@ export function replaceState(core: StoreCore, replace: () => void): void {
   hold(() => {
     core.initialize().remember();
     replace();
-    core.mark();
+    core.mark(undefined, true);
     core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
   });
 }
