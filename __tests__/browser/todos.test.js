@@ -125,11 +125,12 @@ test("under Vite's dev server, editing a store's file keeps its state, and each 
   await page.evaluate(() => (window.isSamePage = true));
 
   const file = `${folder}/src/stores.ts`;
+  const updated = page.waitForEvent('console', (line) => line.text().includes('hot updated'));
   writeFileSync(file, `${readFileSync(file, 'utf8')}\ndocument.title = 'edited';\n`);
-  await eventually(() => page.title(), 'edited');
-  await page
-    .waitForEvent('console', { predicate: (line) => line.text().includes('hot updated'), timeout: 2000 })
-    .catch(() => {});
+  await updated;
+  assert.equal(await page.title(), 'edited');
+  // React Refresh renders a moment after the update.
+  await page.waitForTimeout(500);
   const logged = page.waitForEvent('console', (line) => line.text().includes('TODO_TOGGLE'));
   await page.getByLabel('Kept').check();
   assert.equal((await logged).text().match(/TodoStore.*: changed/g).length, 1);

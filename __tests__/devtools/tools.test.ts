@@ -1,4 +1,4 @@
-import { createScope, derive, deserialize, Dispatcher, serialize, Store, task } from 'millrace/core';
+import { createScope, derive, deserialize, Dispatcher, persist, serialize, Store, task } from 'millrace/core';
 import { keepAcrossReloads, logActions, record, replay, storeGraph } from 'millrace/devtools';
 import { Counter, expectError, listenTo, logged, named, raise, Rows, thrownBy } from '../support/helpers';
 import { spyStorage, startApp } from '../support/storage';
@@ -135,4 +135,13 @@ test('a store that syncs with a hot-reloaded one follows the new one', () => {
   update.mockClear();
   add(d);
   expect(update).toHaveBeenCalledTimes(1);
+});
+
+test("state that came through a hot reload is not taken for a persisted store's defaults", async () => {
+  const [d, data] = [new Dispatcher(), {}];
+  const runModule = () => keepAcrossReloads(new Rows(d), { data, dispose() {} });
+  runModule().set('secret', 1);
+  const rows = runModule();
+  await persist(rows, { key: 'k' }).clear();
+  expect(rows.size).toBe(0);
 });

@@ -103,7 +103,6 @@ export class Hydration {
   private give(states: [StoreCore, unknown][]): void {
     // What a user saved on this device outranks what a server, which never saw it, has sent.
     const wanted = states.filter(([core]) => !core.saving?.hasOwnState);
-    for (const [core] of wanted) core.defaults ||= [core.store.dehydrate!()];
     restore(wanted);
   }
 

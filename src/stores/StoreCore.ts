@@ -81,7 +81,7 @@ export class StoreCore<Instance = unknown> extends Receiver implements Feed<Inst
   declare isDestroyed?: boolean;
   /** While the library gives it state, its syncs must not write over that. */
   declare isRestoring?: boolean;
-  /** What `dehydrate` gave before the store was first given state from a server or a storage. */
+  /** What `dehydrate` gave before the store was first given state from a server, a storage or a tool. */
   declare defaults?: [state: unknown];
   /** When it was last rehydrated by a scope or a developer tool. */
   declare restoredAt?: number;

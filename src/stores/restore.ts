@@ -19,6 +19,7 @@ export function restore(states: readonly (readonly [StoreCore, unknown])[]): voi
     for (const [core, state] of states) {
       core.isRestoring = true;
       try {
+        core.defaults ||= [core.initialize().store.dehydrate!()];
         replaceState(core, () => core.store.rehydrate!(state));
         core.restoredAt = core.lastChange;
       } catch (cause) {

@@ -72,7 +72,7 @@ class ThemeStore extends DeviceSettingsStore<{ theme: Theme }> {
   theme: Theme = 'light';
 
   constructor(dispatcher: Dispatcher) {
-    super(dispatcher, { THEME_SET: ({ theme }) => (this.theme = theme) });
+    super(dispatcher, { THEME_SET: ({ theme }) => void (this.theme = theme) });
   }
 
   initialize(saved?: { theme: Theme }) {
@@ -88,14 +88,14 @@ export const todos = new TodoStore(dispatcher);
 export const view = new ViewStore(dispatcher);
 export const themes = new ThemeStore(dispatcher);
 
+if (import.meta.hot) for (const store of [todos, view, themes]) keepAcrossReloads(store, import.meta.hot);
+
 persist(todos, {
   key: 'todos',
   validate: (pairs: [string, Todo][]) => pairs.every(([, todo]) => typeof todo.text === 'string'),
   onError: ({ message }) =>
     dispatcher.wait(() => dispatcher.dispatch({ type: 'NOTICE_SHOW', text: message, isError: true })),
 });
-
-if (import.meta.hot) for (const store of [todos, view, themes]) keepAcrossReloads(store, import.meta.hot);
 
 export const openCount = derive([todos], (store) => store.all().filter((todo) => !todo.done).length);
 
