@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
 import { after, test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { root, startScript } from './support.js';
+import { expectNoDevtools, root, startScript } from './support.js';
 
 const server = await startScript(['examples/chat/serve.js']);
 after(() => server.close());
@@ -73,10 +72,5 @@ test('the heap is flat over 20,000 pages, each with its own scope', async (t) =>
 });
 
 test('the production build has no developer tools', () => {
-  const folder = `${root}/examples/chat/dist/client`;
-  const code = readdirSync(folder)
-    .map((file) => readFileSync(`${folder}/${file}`, 'utf8'))
-    .join('');
-  assert.match(code, /MessageStore/);
-  assert.doesNotMatch(code, /__REDUX_DEVTOOLS_EXTENSION__|recorder|recomputed/);
+  expectNoDevtools(`${root}/examples/chat/dist/client`, /MessageStore/);
 });

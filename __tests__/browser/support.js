@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { after, before } from 'node:test';
 import { build } from 'esbuild';
@@ -87,4 +88,13 @@ export async function eventually(read, expected) {
     await new Promise((resolve) => setTimeout(resolve, 50));
   }
   assert.deepEqual(await read(), expected);
+}
+
+/** Checks that the build in `folder` has the app, as shown by `ownName`, and none of millrace/devtools. */
+export function expectNoDevtools(folder, ownName) {
+  const code = readdirSync(folder)
+    .map((file) => readFileSync(`${folder}/${file}`, 'utf8'))
+    .join('');
+  assert.match(code, ownName);
+  assert.doesNotMatch(code, /__REDUX_DEVTOOLS_EXTENSION__|millraceStores|recorder|recomputed/);
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { after, before, test } from 'node:test';
-import { eventually, root, startScript, withBrowser } from './support.js';
+import { eventually, expectNoDevtools, root, startScript, withBrowser } from './support.js';
 
 const newProfile = withBrowser();
 let app;
@@ -105,12 +105,7 @@ test('todos last across reloads and tabs, and the theme outlasts "clear my data"
 });
 
 test('the production build has no developer tools', () => {
-  const assets = `${root}/examples/todos/dist/assets`;
-  const code = readdirSync(assets)
-    .map((file) => readFileSync(`${assets}/${file}`, 'utf8'))
-    .join('');
-  assert.match(code, /TodoStore/);
-  assert.doesNotMatch(code, /__REDUX_DEVTOOLS_EXTENSION__|millraceStores|recomputed/);
+  expectNoDevtools(`${root}/examples/todos/dist/assets`, /TodoStore/);
 });
 
 test("under Vite's dev server, editing a store's file keeps its state, and each action is then handled once", async (t) => {

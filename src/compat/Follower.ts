@@ -2,7 +2,7 @@ import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
 import { attempt, changes, clock, enqueue } from '../dispatch/queue';
 import type { Listener } from '../stores/Channel';
-import { lastChange, type Link, resolve, sameLink, type Sources, watch } from '../stores/source';
+import { lastChange, type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
 
 let created = 0;
 const due = /* @__PURE__ */ new Set<Follower>();
@@ -38,8 +38,7 @@ export class Follower implements Listener {
   /** Subscribes, and catches up with what changed since the state was calculated. Call it after a commit. */
   follow(stores: Sources): void {
     const links = resolve(stores, dispatcher[INTERNAL]);
-    if (this.unwatch && links.length === this.links.length && links.every((link, i) => sameLink(link, this.links[i])))
-      return;
+    if (this.unwatch && sameLinks(links, this.links)) return;
     this.stop();
     this.links = links;
     this.unwatch = watch(links, this);

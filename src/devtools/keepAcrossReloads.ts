@@ -1,8 +1,8 @@
 import type { Untyped } from '../dispatch/actions';
-import { refuse, reportTo } from '../dispatch/errors';
-import { INTERNAL } from '../dispatch/internal';
+import { reportTo } from '../dispatch/errors';
 import { destroyStore } from '../stores/lifecycle';
 import { restore } from '../stores/restore';
+import { expectStore } from '../stores/registry';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import { syncsOf } from '../stores/sync';
@@ -52,8 +52,7 @@ function handOver(old: StoreCore, core: StoreCore): void {
  * export const todos = keepAcrossReloads(new TodoStore(dispatcher), import.meta.hot);
  */
 export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext | undefined): S {
-  const core = store?.[INTERNAL];
-  if (!core?.registry) refuse('What keepAcrossReloads keeps', 'a store', store);
+  const core = expectStore(store, 'What keepAcrossReloads keeps');
   if (!hot) return store;
   const { before, now } = runOf(hot);
   now.push(core);

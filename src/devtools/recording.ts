@@ -2,9 +2,10 @@ import { DEV, warnOnce } from '../dispatch/development';
 import { fail } from '../dispatch/errors';
 import { attempt } from '../dispatch/queue';
 import { copy, isPlainObject, setOwn } from '../stores/plain';
+import { initializedStores } from '../stores/registry';
 import { restore } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
-import { initializeStores, routerOfTarget, storesByName, type Target, travel } from './target';
+import { routerOfTarget, storesByName, type Target, travel } from './target';
 import { followTimeline } from './timeline';
 
 type Step = { action: unknown } | { stores: Record<string, unknown> };
@@ -76,7 +77,7 @@ export function replay(target: Target, recording: Recording): void {
     restore(takers.map((name) => [stores.get(name)!, states[name]]));
   }
 
-  initializeStores(router);
+  initializedStores(router);
   travel(router, () => {
     for (const step of copy(recording.steps))
       attempt(() => ('action' in step ? router.dispatch(step.action) : give(step.stores)));

@@ -1,6 +1,7 @@
 import { EVERY_ACTION, type Receiver } from '../dispatch/Router';
+import { initializedStores } from '../stores/registry';
 import { syncsOf } from '../stores/sync';
-import { initializeStores, routerOfTarget, storesByName, type Target } from './target';
+import { routerOfTarget, storesByName, type Target } from './target';
 
 /** In Mermaid, a character written as `#code;` is always text. */
 const label = (text: string) => `"${text.replace(/[^\w ()./:@$-]/gu, (char) => `#${char.codePointAt(0)};`)}"`;
@@ -8,7 +9,7 @@ const label = (text: string) => `"${text.replace(/[^\w ()./:@$-]/gu, (char) => `
 /** A Mermaid flowchart of which action reaches which store, and of `waitFor` and `syncWith` between stores. */
 export function storeGraph(target: Target): string {
   const router = routerOfTarget(target);
-  initializeStores(router);
+  initializedStores(router);
   const stores = storesByName(router);
   const names = new Map<Receiver, string>([...stores].map(([name, core]) => [core, name]));
   const ids = new Map<Receiver, string>([...router.receivers.values()].map((receiver, i) => [receiver, `s${i}`]));

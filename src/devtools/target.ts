@@ -30,10 +30,6 @@ export function storesByName(router: Router): Map<string, StoreCore> {
   return stores;
 }
 
-export function initializeStores(router: Router): void {
-  for (const core of registryOf(router).cores) core.initialize();
-}
-
 /** Rewrites history: no subscriber or task runs, and nothing is saved. Listeners hear of it once, afterwards. */
 export function travel(router: Router, rewrite: () => void): void {
   const registry = registryOf(router);

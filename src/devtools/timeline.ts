@@ -1,9 +1,8 @@
 import { observe } from '../dispatch/observe';
 import { effects, enqueue, undoLog } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
-import { registryOf } from '../stores/registry';
+import { initializedStores, registryOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
-import { initializeStores } from './target';
 
 /** Each takes what it needs of the moment, and returns what to do with that once it is certain to stand. */
 export interface Historian {
@@ -31,7 +30,7 @@ export function followTimeline(router: Router, historian: Historian): () => void
     else commit(historian.state(core));
   }
 
-  initializeStores(router);
+  initializedStores(router);
   registry.watchers.add(onState);
   const stopObserving = observe(router, (step, action, receiver) => {
     if (receiver || registry.travelling) return step();

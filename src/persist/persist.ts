@@ -1,8 +1,8 @@
 import type { Untyped } from '../dispatch/actions';
 import { DEV, warnOnce } from '../dispatch/development';
-import { fail, refuse } from '../dispatch/errors';
-import { INTERNAL } from '../dispatch/internal';
+import { fail } from '../dispatch/errors';
 import { copy, isPlainObject } from '../stores/plain';
+import { expectStore } from '../stores/registry';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import type { PersistOptions } from './options';
@@ -46,8 +46,7 @@ function defaultsOf(core: StoreCore): () => unknown {
  * const { ready } = persist(todos, { key: 'todos', migrations: [addDueDates] });
  */
 export function persist(store: AnyStore, options: PersistOptions): Persistence {
-  const core = store?.[INTERNAL];
-  if (!core?.registry) refuse('What persist saves', 'a store', store);
+  const core = expectStore(store, 'What persist saves');
   if (!core.hasProtocol()) fail('NOT_IMPLEMENTED', `${core.name()} needs dehydrate() and rehydrate() to be persisted.`);
   if (core.initialize().saving) fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
 

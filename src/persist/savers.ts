@@ -2,7 +2,7 @@ import type { Untyped } from '../dispatch/actions';
 import { DEV, warnOnce } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { attempt, batch } from '../dispatch/queue';
-import { registryOf, routerOf } from '../stores/registry';
+import { initializedStores, routerOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Subject } from './Draft';
 import { type PersistOptions, toSettings } from './options';
@@ -28,9 +28,7 @@ export function createSaver(core: StoreCore, options: PersistOptions, subject: S
 
 /** The savers of a dispatcher's stores, those that had not initialized yet included. */
 export function saversOf(dispatcher: Dispatcher<Untyped>): Saver[] {
-  const { cores } = registryOf(routerOf(dispatcher));
-  for (const core of cores) core.initialize();
-  return activeSavers(cores);
+  return activeSavers(initializedStores(routerOf(dispatcher)));
 }
 
 /** Resets them all at once. When every deletion has ended, it resolves, or rejects with the first failure. */

@@ -1,16 +1,13 @@
 import type { Router } from '../dispatch/Router';
 import type { Listener } from '../stores/Channel';
 import { sameItems } from '../stores/plain';
-import { type Link, resolve, sameLink, type Sources, watch } from '../stores/source';
+import { type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
 import { type Box, type IsEqual, type Select, Selection } from './Selection';
 
 type Deps = readonly unknown[] | null | undefined;
 
 const hasLinks = (selection: Selection | undefined, router: Router, links: readonly Link[]): selection is Selection =>
-  !!selection &&
-  selection.router === router &&
-  selection.links.length === links.length &&
-  selection.links.every((link, i) => sameLink(link, links[i]));
+  !!selection && selection.router === router && sameLinks(selection.links, links);
 
 /** The one selector observer, under every hook and wrapper: one for each use, as long as its component lives. */
 export class Observer implements Listener {

@@ -14,7 +14,7 @@ export interface ScopeState {
   stores: Record<string, unknown>;
 }
 
-export const displayNameOf = ({ store }: StoreCore): string | undefined =>
+const displayNameOf = ({ store }: StoreCore): string | undefined =>
   store.displayName || (store.constructor as typeof Store).displayName;
 
 function refuseTwins(name: string): never {

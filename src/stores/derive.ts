@@ -4,7 +4,7 @@ import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { Computation, type Compute } from './Computation';
 import { registryOf } from './registry';
-import { addListener, expectSources, type Link, resolve, sameLink, type Sources, type ValuesOf } from './source';
+import { addListener, expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from './source';
 import type { Listenable } from './Store';
 
 /** A cached value computed from sources, and a source itself. */
@@ -36,7 +36,7 @@ class Definition<Value> implements Derived<Value> {
     // A class stands for a new instance once the old one is destroyed.
     if (known?.destroyed !== destroyed) {
       const links = resolve(this.sources, router);
-      const kept = known?.computation.links.every((link, i) => sameLink(link, links[i])) && known.computation;
+      const kept = known && sameLinks(known.computation.links, links) && known.computation;
       known = { computation: kept || new Computation(links, this.compute, this.isEqual), destroyed };
       this.byRouter.set(router, known);
     }

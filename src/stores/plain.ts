@@ -8,8 +8,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return !prototype || !Object.getPrototypeOf(prototype);
 }
 
-export const isPlain = (value: unknown): value is Record<string, unknown> =>
-  Array.isArray(value) || isPlainObject(value);
+const isPlain = (value: unknown): value is Record<string, unknown> => Array.isArray(value) || isPlainObject(value);
 
 export const hasOwn = (object: object, key: PropertyKey): boolean => Object.prototype.hasOwnProperty.call(object, key);
 

@@ -33,6 +33,12 @@ export function routerOf(dispatcher: Dispatcher<Untyped>): Router {
   return router && router.receivers ? router : refuse('The dispatcher', 'a Dispatcher', dispatcher);
 }
 
+/** The internals of an argument that must be a store. */
+export function expectStore(store: AnyStore, what: string): StoreCore {
+  const core = store?.[INTERNAL];
+  return core?.registry ? core : refuse(what, 'a store', store);
+}
+
 export function registryOf(router: Router): Registry {
   return (router.registry ||= {
     cores: new Set(),
@@ -62,6 +68,13 @@ function initializeAll(router: Router): void {
   // One at a time, so that if an `initialize` dispatches, that action finishes the list first.
   for (let core; (core = uninitialized.shift());) if (!core.isInitialized) attempt(core.initialize.bind(core));
   router.setUp = undefined;
+}
+
+/** A dispatcher's stores, each initialized. */
+export function initializedStores(router: Router): Set<StoreCore> {
+  const { cores } = registryOf(router);
+  for (const core of cores) core.initialize();
+  return cores;
 }
 
 /** The dispatcher's instance of a class, built on first use. */

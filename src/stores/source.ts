@@ -62,8 +62,9 @@ export function resolve(sources: Sources, router: Router): Link[] {
   return sources.map((source) => (source as Source)[RESOLVE](router));
 }
 
-export const sameLink = (a: Link, b: Link): boolean =>
-  a.feed === b.feed && (a.key === b.key || Object.is(a.key, b.key));
+export const sameLinks = (a: readonly Link[], b: readonly Link[]): boolean =>
+  a.length === b.length &&
+  a.every(({ feed, key }, i) => feed === b[i].feed && (key === b[i].key || Object.is(key, b[i].key)));
 
 export function lastChange(links: readonly Link[]): number {
   let last = 0;
