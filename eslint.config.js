@@ -3,18 +3,21 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The folders of `src/` that each folder may import from. */
-const core = ['dispatch', 'stores', 'scope', 'async', 'persist'];
-const mayImport = {
-  dispatch: [],
-  stores: ['dispatch'],
-  scope: ['dispatch', 'stores'],
-  async: ['dispatch', 'stores', 'scope'],
-  persist: ['dispatch', 'stores', 'scope'],
-  react: core,
-  devtools: core,
-  compat: core,
-};
+/** The floors of `src/`, lowest first. A folder may import from the floors before its own. */
+const floors = [
+  ['dispatch'],
+  ['journal'],
+  ['stores'],
+  ['derive'],
+  ['entities'],
+  ['serialize'],
+  ['scope'],
+  ['async', 'persist', 'history'],
+  ['react', 'devtools', 'compat', 'query', 'eslint'],
+];
+const mayImport = Object.fromEntries(
+  floors.flatMap((folders, floor) => folders.map((folder) => [folder, floors.slice(0, floor).flat()])),
+);
 
 const importDirections = Object.entries(mayImport).map(([folder, allowed]) => ({
   files: [`src/${folder}/**`],

@@ -4,18 +4,18 @@ export { Dispatcher, dispatcher } from './dispatch/Dispatcher';
 export { Emitter } from './dispatch/Emitter';
 export { type ErrorCode, MillraceError } from './dispatch/errors';
 
-export { derive, type Derived } from './stores/derive';
-export { deriveFamily } from './stores/deriveFamily';
-export { EntityStore } from './stores/EntityStore';
+export { derive, type Derived } from './derive/derive';
+export { deriveFamily } from './derive/deriveFamily';
+export { EntityStore } from './entities/EntityStore';
 export { destroy, initialize, initialized } from './stores/lifecycle';
 export { type Reducers, ReduceStore } from './stores/ReduceStore';
 export type { Source, Sources, StoreClass, ValueOf, ValuesOf } from './stores/source';
 export { type AnyStore, type Handlers, type Listenable, Store } from './stores/Store';
 
-export type { Codec, Codecs } from './scope/encoding';
+export type { Codec, Codecs } from './serialize/encoding';
 export type { ScopeState } from './scope/Hydration';
 export { createScope, defaultScope, type Env, type Scope, type ScopeOptions } from './scope/Scope';
-export { deserialize, serialize, type SerializeOptions } from './scope/serialize';
+export { deserialize, serialize, type SerializeOptions } from './serialize/serialize';
 
 export type { Resource } from './async/ResourceCache';
 export { ResourceStore } from './async/ResourceStore';

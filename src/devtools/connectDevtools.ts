@@ -1,6 +1,6 @@
 import { actionName, type Untyped } from '../dispatch/actions';
 import { expectAtLeast, fail, reportTo, wrapError } from '../dispatch/errors';
-import { expectSafeJson, parseJson } from '../scope/encoding';
+import { expectSafeJson, parseJson } from '../serialize/encoding';
 import { isPlainObject } from '../stores/plain';
 import { MonitorState } from './MonitorState';
 import { TaggedJson } from './TaggedJson';

@@ -2,7 +2,7 @@ import { actionName } from '../dispatch/actions';
 import { observe } from '../dispatch/observe';
 import { changes, enqueue, undoLog } from '../dispatch/queue';
 import type { Receiver } from '../dispatch/Router';
-import { type Computation, recomputeWatchers } from '../stores/Computation';
+import { type Computation, recomputeWatchers } from '../derive/Computation';
 import { registryOf } from '../stores/registry';
 import { routerOfTarget, type Target } from './target';
 

@@ -3,7 +3,7 @@ import { type Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { attempt, batch } from '../dispatch/queue';
-import type { Codecs } from '../scope/encoding';
+import type { Codecs } from '../serialize/encoding';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
 import { type Handlers, Store } from '../stores/Store';

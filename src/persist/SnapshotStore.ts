@@ -2,7 +2,7 @@ import type { Action, Untyped } from '../dispatch/actions';
 import { Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import type { Codecs } from '../scope/encoding';
+import type { Codecs } from '../serialize/encoding';
 import { copy, isPlainObject } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
 import { type Handlers, Store } from '../stores/Store';

@@ -1,7 +1,7 @@
 /** The stored text: writing format 1, and reading it and the older forms. docs/stored-format.md is the contract. */
 import type { Untyped } from '../dispatch/actions';
 import { fail, wrapError } from '../dispatch/errors';
-import { type Codecs, decode, encode, expectSafeJson, expectShort, parseJson } from '../scope/encoding';
+import { type Codecs, decode, encode, expectSafeJson, expectShort, parseJson } from '../serialize/encoding';
 import { isPlainObject } from '../stores/plain';
 
 const FORMAT = 1;

@@ -1,6 +1,6 @@
 import type { Untyped } from '../dispatch/actions';
 import { expectAtLeast, expectFunction, type MillraceError, refuse } from '../dispatch/errors';
-import { type Codecs, expectCodecs } from '../scope/encoding';
+import { type Codecs, expectCodecs } from '../serialize/encoding';
 import type { Migration, Schema } from './format';
 import { expectStorage, type StateStorage } from './storage';
 

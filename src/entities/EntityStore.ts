@@ -4,10 +4,10 @@ import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { hold, holds } from '../dispatch/queue';
 import { EntityTable, MEMBERSHIP } from './EntityTable';
-import { KeySource } from './KeySource';
-import { hasOwn, isPlainObject, sameItems, shallowEqual } from './plain';
-import { type Handlers, type Listenable, Store } from './Store';
-import { callAndIgnoreResult, type StoreCore } from './StoreCore';
+import { KeySource } from '../stores/KeySource';
+import { hasOwn, isPlainObject, sameItems, shallowEqual } from '../stores/plain';
+import { type Handlers, type Listenable, Store } from '../stores/Store';
+import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
 
 const tableOf = <T, Id>(store: EntityStore<T, Id, Untyped>) =>
   store[INTERNAL].initialize().keyVersions as EntityTable<T, Id>;

@@ -1,6 +1,6 @@
 import { DEV } from '../dispatch/development';
 import { clock, undoLog } from '../dispatch/queue';
-import type { KeyVersions } from './StoreCore';
+import type { KeyVersions } from '../stores/StoreCore';
 
 /** The key that an EntityStore marks when a row is added or removed. */
 export const MEMBERSHIP = /* @__PURE__ */ Symbol('membership');

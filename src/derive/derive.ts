@@ -3,9 +3,9 @@ import { expectFunction } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { Computation, type Compute } from './Computation';
-import { registryOf } from './registry';
-import { addListener, expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from './source';
-import type { Listenable } from './Store';
+import { registryOf } from '../stores/registry';
+import { addListener, expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from '../stores/source';
+import type { Listenable } from '../stores/Store';
 
 /** A cached value computed from sources, and a source itself. */
 export interface Derived<Value> extends Listenable<Value> {

@@ -2,10 +2,10 @@ import { MillraceError } from '../dispatch/errors';
 import { actionStart, clock, runSyncs, syncs, undoLog } from '../dispatch/queue';
 import { remove } from '../dispatch/Roster';
 import type { Receiver } from '../dispatch/Router';
-import { Channel, WATCHERS_ONLY } from './Channel';
-import { type Feed, lastChange, type Link, readAll, watch } from './source';
-import { StoreCore } from './StoreCore';
-import { syncsOf } from './sync';
+import { Channel, WATCHERS_ONLY } from '../stores/Channel';
+import { type Feed, lastChange, type Link, readAll, watch } from '../stores/source';
+import { StoreCore } from '../stores/StoreCore';
+import { syncsOf } from '../stores/sync';
 
 export type Compute = (...values: unknown[]) => unknown;
 type Outcome = { value: unknown } | { error: unknown };
