@@ -1,27 +1,16 @@
 import { MillraceError } from '../dispatch/errors';
-import { actionStart, clock, runSyncs, syncs, undoLog } from '../dispatch/queue';
+import { actionStart, clock, undoLog } from '../dispatch/queue';
 import { remove } from '../dispatch/Roster';
-import type { Receiver } from '../dispatch/Router';
 import { Channel, WATCHERS_ONLY } from '../stores/Channel';
 import { type Feed, lastChange, type Link, readAll, watch } from '../stores/source';
 import { StoreCore } from '../stores/StoreCore';
-import { syncsOf } from '../stores/sync';
+import { waitForStores } from './waitForStores';
 
 export type Compute = (...values: unknown[]) => unknown;
 type Outcome = { value: unknown } | { error: unknown };
 
 /** Told of each recomputation, for `logActions`. */
 export const recomputeWatchers = /* @__PURE__ */ new Set<(computation: Computation) => void>();
-
-/** Whether running `receiver` now would wait, at any remove, for one that is already running. */
-function isBlocked(receiver: Receiver): boolean {
-  const reached = new Set([receiver]);
-  for (const next of reached) {
-    if (next.isRunning) return true;
-    next.after?.forEach((earlier) => reached.add(earlier));
-  }
-  return false;
-}
 
 /** A derived value over the stores of one scope. Readers pull it up to date, so a diamond never mixes. */
 export class Computation implements Feed {
@@ -99,23 +88,13 @@ export class Computation implements Feed {
         `The derived value ${this.name()} reads itself. Compute it from its sources alone.`,
       );
     }
-    if (actionStart) this.waitForStores();
+    if (actionStart) waitForStores(this.stores);
     if (this.checkedAt !== clock) {
       const changedAt = lastChange(this.links);
       if (changedAt > this.checkedAt) this.recompute(changedAt);
       this.checkedAt = clock;
     }
     return this.outcome!;
-  }
-
-  /** Read from a handler, it first has its stores handle the action, or some would be a step behind. */
-  private waitForStores(): void {
-    for (const receiver of this.stores) {
-      const { router } = receiver;
-      if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
-        router.waitFor(receiver);
-    }
-    if (syncs.length && [...this.stores].some((core) => !core.isRunning && syncsOf(core).length)) runSyncs();
   }
 
   private recompute(changedAt: number): void {

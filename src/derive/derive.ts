@@ -3,8 +3,9 @@ import { expectFunction } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { Computation, type Compute } from './Computation';
+import { DerivedSource } from './DerivedSource';
 import { registryOf } from '../stores/registry';
-import { addListener, expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from '../stores/source';
+import { expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from '../stores/source';
 import type { Listenable } from '../stores/Store';
 
 /** A cached value computed from sources, and a source itself. */
@@ -14,9 +15,7 @@ export interface Derived<Value> extends Listenable<Value> {
 }
 
 /** One definition, and its computation for each scope. */
-class Definition<Value> implements Derived<Value> {
-  /** Whether a class is among its sources, at any remove. If not, all scopes share one computation. */
-  private readonly isScoped: boolean;
+class Definition<Value> extends DerivedSource<Value> {
   private readonly byRouter = new WeakMap<Router, { computation: Computation; destroyed: number }>();
 
   constructor(
@@ -24,9 +23,7 @@ class Definition<Value> implements Derived<Value> {
     private readonly compute: Compute,
     private readonly isEqual: (a: unknown, b: unknown) => boolean,
   ) {
-    this.isScoped = sources.some(
-      (source) => typeof source === 'function' || (source instanceof Definition && source.isScoped),
-    );
+    super(sources);
   }
 
   [RESOLVE](asker: Router): Link<Value> {
@@ -41,18 +38,6 @@ class Definition<Value> implements Derived<Value> {
       this.byRouter.set(router, known);
     }
     return known.computation.link as Link<Value>;
-  }
-
-  get(): Value {
-    return this[RESOLVE](dispatcher[INTERNAL]).feed.read();
-  }
-
-  addChangeListener(listener: () => void): () => void {
-    return addListener(this[RESOLVE](dispatcher[INTERNAL]), listener);
-  }
-
-  removeChangeListener(listener: () => void): void {
-    this[RESOLVE](dispatcher[INTERNAL]).feed.unlisten(listener, undefined);
   }
 }
 

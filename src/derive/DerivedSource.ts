@@ -1,0 +1,30 @@
+import { dispatcher } from '../dispatch/Dispatcher';
+import { INTERNAL, RESOLVE } from '../dispatch/internal';
+import type { Router } from '../dispatch/Router';
+import { addListener, type Link, type Sources } from '../stores/source';
+
+/** The public face of a value that is computed from sources. Its own methods act in the default scope. */
+export abstract class DerivedSource<Value> {
+  /** Whether a class is among its sources, at any remove. If not, it is the same in every scope. */
+  protected readonly isScoped: boolean;
+
+  constructor(sources: Sources) {
+    this.isScoped = sources.some(
+      (source) => typeof source === 'function' || (source instanceof DerivedSource && source.isScoped),
+    );
+  }
+
+  abstract [RESOLVE](router: Router): Link<Value>;
+
+  get(): Value {
+    return this[RESOLVE](dispatcher[INTERNAL]).feed.read();
+  }
+
+  addChangeListener(listener: () => void): () => void {
+    return addListener(this[RESOLVE](dispatcher[INTERNAL]), listener);
+  }
+
+  removeChangeListener(listener: () => void): void {
+    this[RESOLVE](dispatcher[INTERNAL]).feed.unlisten(listener, undefined);
+  }
+}

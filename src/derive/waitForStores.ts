@@ -1,0 +1,24 @@
+import { runSyncs, syncs } from '../dispatch/queue';
+import type { Receiver } from '../dispatch/Router';
+import type { StoreCore } from '../stores/StoreCore';
+import { syncsOf } from '../stores/sync';
+
+/** Whether running `receiver` now would wait, at any remove, for one that is already running. */
+function isBlocked(receiver: Receiver): boolean {
+  const reached = new Set([receiver]);
+  for (const next of reached) {
+    if (next.isRunning) return true;
+    next.after?.forEach((earlier) => reached.add(earlier));
+  }
+  return false;
+}
+
+/** A value that is read from a handler first has its stores handle the action, or some would be a step behind. */
+export function waitForStores(stores: Iterable<StoreCore>): void {
+  for (const receiver of stores) {
+    const { router } = receiver;
+    if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
+      router.waitFor(receiver);
+  }
+  if (syncs.length && [...stores].some((core) => !core.isRunning && syncsOf(core).length)) runSyncs();
+}
