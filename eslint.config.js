@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import noImportCircle from './scripts/noImportCircle.js';
 
 /** The floors of `src/`, lowest first. A folder may import from the floors before its own. */
 const floors = [
@@ -60,4 +61,9 @@ export default [
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },
   ...importDirections,
+  {
+    files: ['src/**'],
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { 'local/no-import-circle': 'error' },
+  },
 ];

@@ -1,11 +1,12 @@
 import type { Untyped } from '../dispatch/actions';
 import { MillraceError, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { effects, enqueue, undoLog } from '../dispatch/queue';
-import { registryOf } from '../stores/registry';
+import { onCommit, onRollback } from '../journal/log';
+import { isReplay, origin } from '../journal/origin';
 import type { Running, Scope } from '../scope/Scope';
+import { isServerCopy } from '../scope/ServerCopy';
+import type { TaskCall, TaskContext } from './context';
 import { deferred } from './deferred';
-import type { TaskCall, TaskContext } from './task';
 
 export type Concurrency = 'every' | 'latest' | 'join' | 'queue';
 
@@ -31,14 +32,7 @@ export function abortError(name: string): MillraceError {
 
 /** Replaying history must not repeat its requests, and nor must the copy of a scope that hydration reads. */
 export function runsTasks(scope: Scope): boolean {
-  const router = scope.dispatcher[INTERNAL];
-  return !router.replaying && !registryOf(router).original;
-}
-
-/** A request can't be taken back, so in a transaction, starting or aborting one waits for the commit. */
-function onceCertain(run: () => void): void {
-  if (undoLog) enqueue(effects, { run: () => run() });
-  else run();
+  return !isReplay(origin) && !isServerCopy(scope.dispatcher[INTERNAL]);
 }
 
 /** One call of a task, from its start action to its one ending action. */
@@ -54,9 +48,9 @@ export class Call implements Running {
   readonly ended = this.outcome.promise.catch(() => {});
   readonly abort = (): void => {
     // A handler that is being replayed has had its effect already.
-    if (this.isOver || this.scope.dispatcher[INTERNAL].replaying) return;
+    if (this.isOver || isReplay(origin)) return;
     const error = abortError(this.spec.name);
-    onceCertain(() => this.end('CANCEL', {}, () => this.outcome.reject(error), error));
+    onCommit(() => this.end('CANCEL', {}, () => this.outcome.reject(error), error));
   };
   readonly promise: TaskCall<unknown> = Object.assign(this.outcome.promise, { abort: this.abort });
 
@@ -79,8 +73,8 @@ export class Call implements Running {
     // In the lane before anything is dispatched: a listener may call this task again.
     lanes.set(spec.key, lane.add(call));
     scope[INTERNAL].running.add(call);
-    undoLog?.push(() => call.withdraw());
-    onceCertain(() => {
+    onRollback(() => call.withdraw());
+    onCommit(() => {
       if (spec.concurrency === 'latest') for (const other of [...lane]) if (other.id < call.id) other.abort();
       scope.dispatcher.wait(() => {
         call.announce();

@@ -2,8 +2,9 @@ import type { Untyped } from '../dispatch/actions';
 import { fail, refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { enqueue, waits } from '../dispatch/queue';
-import { type Scope, scopeOf } from '../scope/Scope';
+import { origin } from '../journal/origin';
 import type { StoreCore } from '../stores/StoreCore';
+import { type Scope, scopeOfRouter } from '../scope/Scope';
 import { abortError, hasEnded, runsTasks } from './Call';
 import { type Deferred, deferred } from './deferred';
 import { type Task, task, type TaskCall, type TaskContext } from './task';
@@ -57,7 +58,7 @@ export class ResourceCache<T, Id> {
     readonly name: string,
     private readonly policy: Policy<T, Id>,
   ) {
-    this.scope = scopeOf(core.router.dispatcher);
+    this.scope = scopeOfRouter(core.router);
     this.load = task(name, (context, id: Id) => policy.load(id, context), { concurrency: 'latest', key: (id) => id });
     caches.set(core, this);
     core.cleanUps.push(() => this.flights.forEach((flight) => flight.call?.abort()));
@@ -169,7 +170,7 @@ export class ResourceCache<T, Id> {
     const dropped = [...this.entries.keys()].filter((id) => !next.has(id));
     for (const id of dropped) this.remove(id);
     // As at a logout: views would be left idle, and the last user's responses would still arrive.
-    if (!this.core.isUndoing && runsTasks(this.scope)) {
+    if (origin !== 'rollback' && runsTasks(this.scope)) {
       const reload = (id: Id) => this.read(id).status !== 'done' && this.isWanted(id) && this.request(id);
       enqueue(waits, { run: () => dropped.forEach(reload) });
     }

@@ -1,28 +1,10 @@
-import type { Action } from '../dispatch/actions';
 import { expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { defaultScope, expectLive, type Scope, type ScopeEnv } from '../scope/Scope';
+import { defaultScope, expectLive, type Scope } from '../scope/Scope';
 import { Call, type Concurrency, type Lanes } from './Call';
+import type { TaskCall, TaskContext } from './context';
 
-/** What a task's body is passed first. */
-export interface TaskContext {
-  /** Dispatches in the task's scope. Once the call is aborted, it does nothing. */
-  dispatch: (action: Action) => void;
-  /** The scope's `get`. */
-  get: Scope['get'];
-  /** Calls another task, which is aborted with this one unless its calls are joined. */
-  run: Scope['run'];
-  /** The scope's `env`. */
-  env: ScopeEnv;
-  /** Aborted when the call is. Pass it to `fetch`. */
-  signal: AbortSignal;
-}
-
-/** The promise of one call. If nobody awaits it, its failure raises no unhandled rejection. */
-export interface TaskCall<Result> extends Promise<Result> {
-  /** Ends the call with its cancel action, and rejects with the code `ABORTED`. After the end, it does nothing. */
-  abort(): void;
-}
+export type { TaskCall, TaskContext };
 
 /** What {@link task} takes last. */
 export interface TaskOptions<Args extends unknown[]> {

@@ -1,6 +1,8 @@
+import { clock } from '../dispatch/clock';
 import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
-import { attempt, changes, clock, enqueue } from '../dispatch/queue';
+import { changes, enqueue } from '../dispatch/queue';
+import { attempt } from '../dispatch/thrown';
 import type { Listener } from '../stores/Channel';
 import { lastChange, type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
 

@@ -2,7 +2,7 @@ import type { Untyped } from '../dispatch/actions';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
-import { flushing } from '../dispatch/queue';
+import { frame } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
 import type { Link } from '../stores/source';
 import { Store as CoreStore } from '../stores/Store';
@@ -62,7 +62,7 @@ export class Store<Payload = Untyped> extends Base<Payload> {
   /** Whether the current action has changed it. Ask during a dispatch, or in a listener. */
   hasChanged(): boolean {
     const core = this[INTERNAL];
-    if (!core.router.startedAt && !flushing) notDispatching(core, 'hasChanged');
+    if (!core.router.startedAt && !frame.isFlushing) notDispatching(core, 'hasChanged');
     return core.hasChanged() || (core.isRunning && this.__changed);
   }
 

@@ -1,6 +1,6 @@
+import { actionStart, clock } from '../dispatch/clock';
 import { MillraceError } from '../dispatch/errors';
-import { actionStart, clock, undoLog } from '../dispatch/queue';
-import { remove } from '../dispatch/Roster';
+import { onRollback } from '../journal/log';
 import { Channel, WATCHERS_ONLY } from '../stores/Channel';
 import { type Feed, lastChange, type Link, readAll, watch } from '../stores/source';
 import { StoreCore } from '../stores/StoreCore';
@@ -58,7 +58,7 @@ export class Computation implements Feed {
     }
     // A listener may join on a value that the others have not heard of, or that is then rolled back.
     if (this.told !== this.refresh()) this.told = undefined;
-    undoLog?.push(() => {
+    onRollback(() => {
       this.outcome = this.told = undefined;
       this.checkedAt = -1;
     });
@@ -66,7 +66,7 @@ export class Computation implements Feed {
   }
 
   unlisten(id: unknown): void {
-    if (!remove(this.channel, id)) return;
+    if (!this.channel.remove(id)) return;
     this.unwatch?.();
     this.unwatch = this.told = undefined;
   }

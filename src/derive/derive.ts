@@ -27,7 +27,7 @@ class Definition<Value> extends DerivedSource<Value> {
   }
 
   [RESOLVE](asker: Router): Link<Value> {
-    const router = this.isScoped || registryOf(asker).original ? asker : dispatcher[INTERNAL];
+    const router = this.isScoped || registryOf(asker).substitute ? asker : dispatcher[INTERNAL];
     const { destroyed } = registryOf(router);
     let known = this.byRouter.get(router);
     // A class stands for a new instance once the old one is destroyed.

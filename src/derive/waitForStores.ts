@@ -1,5 +1,5 @@
 import { runSyncs, syncs } from '../dispatch/queue';
-import type { Receiver } from '../dispatch/Router';
+import type { Receiver } from '../dispatch/Receiver';
 import type { StoreCore } from '../stores/StoreCore';
 import { syncsOf } from '../stores/sync';
 

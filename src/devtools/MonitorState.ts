@@ -50,7 +50,7 @@ export class MonitorState {
       if (hasOwn(json, name)) states.push([core, this.codec.decode(json[name])]);
       else if (this.first.has(core)) states.push([core, copy(this.first.get(core))]);
     });
-    travel(this.router, () => transaction(() => restore(states)));
+    travel(this.router, () => transaction(() => restore(states, 'tool')));
   }
 
   private read(core: StoreCore): unknown {

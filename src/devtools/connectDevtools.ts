@@ -1,7 +1,8 @@
 import { actionName, type Untyped } from '../dispatch/actions';
+import { dispatcherOf } from '../dispatch/Dispatcher';
 import { expectAtLeast, fail, reportTo, wrapError } from '../dispatch/errors';
-import { expectSafeJson, parseJson } from '../serialize/encoding';
 import { isPlainObject } from '../stores/plain';
+import { expectSafeJson, parseJson } from '../serialize/encoding';
 import { MonitorState } from './MonitorState';
 import { TaggedJson } from './TaggedJson';
 import { routerOfTarget, type Target } from './target';
@@ -97,7 +98,7 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
   function dispatchTyped(text: unknown): void {
     const action = codec.decode(parseText(text));
     if (!isPlainObject(action)) fail('BAD_ARGUMENT', 'Write the action as a JSON object, such as {"type": "ADD"}.');
-    router.dispatcher.dispatch(action);
+    dispatcherOf(router).dispatch(action);
   }
 
   const stopFollowing = followTimeline(router, {

@@ -1,8 +1,9 @@
 import type { Untyped } from '../dispatch/actions';
 import { reportTo } from '../dispatch/errors';
+import { follow } from '../journal/change';
 import { destroyStore } from '../stores/lifecycle';
-import { restore } from '../stores/restore';
 import { expectStore } from '../stores/registry';
+import { restore } from '../stores/restore';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import { syncsOf } from '../stores/sync';
@@ -36,10 +37,11 @@ function runOf(hot: HotContext) {
 
 /** Stores that outlive the reload follow the new one in its place. */
 function handOver(old: StoreCore, core: StoreCore): void {
-  for (const { sources, schedule } of [...core.registry.cores].flatMap(syncsOf)) {
+  for (const sync of [...core.registry.cores].flatMap(syncsOf)) {
+    const { sources } = sync;
     if (!sources.includes(old)) continue;
     sources[sources.indexOf(old)] = core;
-    (core.followers ||= new Set()).add(schedule);
+    follow(core, sync);
   }
   for (const { after } of core.router.receivers.values()) if (after?.delete(old)) after.add(core);
 }
@@ -63,7 +65,7 @@ export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext 
   handOver(old, core);
   destroyStore(old);
   try {
-    if (state) restore([[core, state[0]]]);
+    if (state) restore([[core, state[0]]], 'reload');
   } catch (error) {
     reportTo(undefined, error);
   }

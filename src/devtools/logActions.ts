@@ -1,9 +1,11 @@
 import { actionName } from '../dispatch/actions';
 import { observe } from '../dispatch/observe';
-import { changes, enqueue, undoLog } from '../dispatch/queue';
-import type { Receiver } from '../dispatch/Router';
-import { type Computation, recomputeWatchers } from '../derive/Computation';
+import { changes, enqueue } from '../dispatch/queue';
+import type { Receiver } from '../dispatch/Receiver';
+import { onRollback } from '../journal/log';
+import { origin } from '../journal/origin';
 import { registryOf } from '../stores/registry';
+import { type Computation, recomputeWatchers } from '../derive/Computation';
 import { routerOfTarget, type Target } from './target';
 
 interface Entry {
@@ -50,7 +52,7 @@ export function logActions(target: Target): () => void {
 
   recomputeWatchers.add(onRecompute);
   const stopObserving = observe(router, (step, action, receiver) => {
-    if (registry.travelling) return step();
+    if (origin === 'tool') return step();
     const start = performance.now();
     if (receiver) {
       try {
@@ -64,7 +66,7 @@ export function logActions(target: Target): () => void {
     step();
     entry.title = `[millrace] ${actionName(action)} (${since(start)})`;
     entry.lines = describe();
-    undoLog?.push(() => (entry.title += ', rolled back'));
+    onRollback(() => (entry.title += ', rolled back'));
     // Behind this action's listeners, which are what recomputes derived values.
     enqueue(changes, { cause: Infinity, run: () => print(entry) });
   });

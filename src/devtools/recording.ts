@@ -1,6 +1,7 @@
 import { DEV, warnOnce } from '../dispatch/development';
 import { fail } from '../dispatch/errors';
-import { attempt } from '../dispatch/queue';
+import { replayAction } from '../dispatch/replay';
+import { attempt } from '../dispatch/thrown';
 import { copy, isPlainObject, setOwn } from '../stores/plain';
 import { initializedStores } from '../stores/registry';
 import { restore } from '../stores/restore';
@@ -74,12 +75,15 @@ export function replay(target: Target, recording: Recording): void {
         );
       }
     });
-    restore(takers.map((name) => [stores.get(name)!, states[name]]));
+    restore(
+      takers.map((name) => [stores.get(name)!, states[name]]),
+      'tool',
+    );
   }
 
   initializedStores(router);
   travel(router, () => {
     for (const step of copy(recording.steps))
-      attempt(() => ('action' in step ? router.dispatch(step.action) : give(step.stores)));
+      attempt(() => ('action' in step ? replayAction(router, step.action) : give(step.stores)));
   });
 }

@@ -1,4 +1,4 @@
-import { EVERY_ACTION, type Receiver } from '../dispatch/Router';
+import { EVERY_ACTION, type Receiver } from '../dispatch/Receiver';
 import { initializedStores } from '../stores/registry';
 import { syncsOf } from '../stores/sync';
 import { routerOfTarget, storesByName, type Target } from './target';

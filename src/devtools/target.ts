@@ -2,12 +2,12 @@ import type { Untyped } from '../dispatch/actions';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { replaying } from '../dispatch/observe';
-import { batch } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
-import type { Scope } from '../scope/Scope';
+import { mayReplace } from '../journal/change';
+import { changeAs } from '../journal/origin';
 import { registryOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
+import type { Scope } from '../scope/Scope';
 
 /** What a developer tool looks at: a dispatcher, or a scope. */
 export type Target = Dispatcher<Untyped> | Scope;
@@ -32,14 +32,8 @@ export function storesByName(router: Router): Map<string, StoreCore> {
 
 /** Rewrites history: no subscriber or task runs, and nothing is saved. Listeners hear of it once, afterwards. */
 export function travel(router: Router, rewrite: () => void): void {
-  const registry = registryOf(router);
-  batch(() => {
-    for (const core of registry.cores) core.saving?.beforeTravel();
-    registry.travelling = true;
-    try {
-      replaying(router, rewrite);
-    } finally {
-      registry.travelling = false;
-    }
+  changeAs('tool', () => {
+    for (const core of registryOf(router).cores) mayReplace(core, 'tool');
+    rewrite();
   });
 }

@@ -1,6 +1,9 @@
 import { observe } from '../dispatch/observe';
-import { effects, enqueue, undoLog } from '../dispatch/queue';
+import { effects, enqueue, syncs } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
+import { follow, type Reader, unfollow } from '../journal/change';
+import { canRollBack, onRollback } from '../journal/log';
+import { type Origin, origin } from '../journal/origin';
 import { initializedStores, registryOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
 
@@ -11,39 +14,60 @@ export interface Historian {
   state(core: StoreCore): () => void;
 }
 
+/** The changes that no action on the timeline explains. */
+const GIVEN: readonly Origin[] = ['storage', 'backlog', 'server', 'reset', 'reload'];
+
 /** Follows what happens on a dispatcher, in order, leaving out time travel and all that is rolled back. */
 export function followTimeline(router: Router, historian: Historian): () => void {
-  const registry = registryOf(router);
+  const { cores, watchers } = registryOf(router);
+  /** The stores whose new state is yet to be taken. A state may arrive row by row. */
+  const given = new Set<StoreCore>();
   let isFollowing = true;
-  let inAction: StoreCore[] | undefined;
 
   function commit(keep: () => void): void {
     const run = () => isFollowing && keep();
     // A rollback drops the effects queued in its transaction. Behind other effects, this keeps its turn.
-    if (undoLog || effects.length) enqueue(effects, { run });
+    if (canRollBack() || effects.length) enqueue(effects, { run });
     else run();
   }
 
-  function onState(core: StoreCore): void {
-    if (registry.travelling) return;
-    if (inAction) inAction.push(core);
-    else commit(historian.state(core));
+  function takeStates(): void {
+    const due = [...given];
+    given.clear();
+    for (const core of due) commit(historian.state(core));
   }
 
-  initializedStores(router);
-  registry.watchers.add(onState);
+  const reader: Reader = {
+    read(change) {
+      const core = change.store as StoreCore;
+      if (!GIVEN.includes(change.origin) || given.has(core)) return;
+      given.add(core);
+      onRollback(() => given.delete(core));
+      enqueue(syncs, { run: () => router.startedAt || takeStates() });
+    },
+  };
+
+  function join(core: StoreCore): void {
+    follow(core, reader);
+    given.add(core);
+    if (!router.startedAt) takeStates();
+  }
+
+  for (const core of initializedStores(router)) follow(core, reader);
+  watchers.add(join);
   const stopObserving = observe(router, (step, action, receiver) => {
-    if (receiver || registry.travelling) return step();
-    const given = (inAction = []);
+    if (receiver || origin === 'tool') return step();
+    takeStates();
     step();
-    inAction = undefined;
     commit(historian.action(action));
-    new Set(given).forEach(onState);
+    takeStates();
   });
 
   return () => {
+    takeStates();
     isFollowing = false;
-    registry.watchers.delete(onState);
+    watchers.delete(join);
+    for (const core of cores) unfollow(core, reader);
     stopObserving();
   };
 }

@@ -1,9 +1,10 @@
-import { type Action, type ActionOf, type ActionType, routeKey } from './actions';
+import { type Action, type ActionOf, type ActionType, routeKey, type Untyped } from './actions';
 import { expectFunction, fail, refuse } from './errors';
 import { INTERNAL, RESOLVE } from './internal';
 import { enqueue, waits } from './queue';
-import { addTo, removeFrom } from './Roster';
-import { createRouter, EVERY_ACTION, Receiver, type Router } from './Router';
+import { addTo, removeFrom } from './callbackList';
+import { EVERY_ACTION, Receiver } from './Receiver';
+import { createRouter, type Router } from './Router';
 import { transaction } from './transaction';
 
 type Waitable = { readonly [RESOLVE]: unknown };
@@ -73,7 +74,7 @@ export class Dispatcher<A = Action> {
     const router = this[INTERNAL];
     expectFunction(callback, 'A callback');
     if (!router.startedAt) callback();
-    else if (!router.replaying) enqueue(waits, { run: (isDropped) => isDropped || callback() });
+    else enqueue(waits, { run: (isDropped) => isDropped || callback() });
   }
 
   /** Shows `callback` each action before any handler. A truthy result drops the action. Returns the way to stop. */
@@ -98,6 +99,8 @@ export class Dispatcher<A = Action> {
     return transaction(run, onRollback);
   }
 }
+
+export const dispatcherOf = (router: Router) => router.owner as Dispatcher<Untyped>;
 
 /** The app's dispatcher. On a server, use a scope for each request instead. */
 export const dispatcher: Dispatcher = /* @__PURE__ */ new Dispatcher();

@@ -1,5 +1,7 @@
+import { actionStart } from './clock';
 import { expectAtLeast, expectFunction } from './errors';
-import { actionStart, attempt, batch, changes, enqueue, errors, hold, type Job, runJobs, setGate } from './queue';
+import { batch, changes, enqueue, hold, type Job, runJobs, setGate } from './queue';
+import { attempt, errors } from './thrown';
 
 let paused = false;
 let timer: ReturnType<typeof setTimeout> | undefined;
@@ -8,8 +10,8 @@ const held: Job[] = [];
 /** When the first action that must get through the pause began, or 0. */
 let urgentSince = 0;
 
-/** Makes the queue come to the gate. */
-function knock(): void {
+/** Makes the queue run a round of listeners, even if nothing new has changed. */
+function requestRound(): void {
   enqueue(changes, { run() {}, cause: Infinity });
 }
 
@@ -17,7 +19,7 @@ function knock(): void {
 export function letThrough(): void {
   if (!paused) return;
   urgentSince ||= actionStart;
-  knock();
+  requestRound();
 }
 
 function takeDue(jobs: Job[]): Job[] {
@@ -67,7 +69,7 @@ export const Emitter = {
     clearTimeout(timer);
     if (!paused) return;
     paused = false;
-    hold(knock);
+    hold(requestRound);
   },
 
   /** Whether change listeners are paused. */

@@ -1,64 +1,15 @@
-import { actionName, routeKey, type Untyped } from './actions';
-import type { Dispatcher } from './Dispatcher';
+import { actionName, routeKey } from './actions';
+import { addTo, listOf, type ListsByKey, type Member, removeFrom } from './callbackList';
+import { actionStart } from './clock';
 import { fail, refuse } from './errors';
 import { RESOLVE } from './internal';
-import {
-  actionStart,
-  attempt,
-  effects,
-  enqueue,
-  enterAction,
-  errors,
-  finish,
-  leaveAction,
-  runSyncs,
-  suspects,
-  syncs,
-} from './queue';
-import { addTo, type Index, listOf, type Member, removeFrom } from './Roster';
-
-export type Callback = (action: Untyped) => unknown;
-
-/** The key, among action types, of what hears them all: plain callbacks, and interceptors. */
-export const EVERY_ACTION = {};
-
-/** A registered callback. A store's internals extend it. */
-export class Receiver implements Member {
-  order = 0;
-  removed = false;
-  /** The receivers that always run before it. */
-  after: Set<Receiver> | undefined = undefined;
-  /** The start time of the last action that reached it. */
-  reachedAt = 0;
-  isRunning = false;
-  /** What stopped it in that action. */
-  failure: [error: unknown] | false = false;
-  declare token: string;
-
-  readonly routes: Route[] = [];
-
-  /** Has it hear one action type, or `EVERY_ACTION`, once it is added to a router. */
-  route(type: unknown, callback: Callback): this {
-    this.routes.push({ type, receiver: this, callback, removed: false });
-    return this;
-  }
-
-  name(): string {
-    return this.routes[0].callback.name || this.token;
-  }
-
-  handle(callback: Callback, action: unknown): void {
-    callback(action);
-  }
-}
+import { suspects } from './loopGuard';
+import { effects, enqueue, enterAction, finish, leaveAction, runSyncs, syncs } from './queue';
+import { type Callback, EVERY_ACTION, handlerOf, type Receiver, type Route } from './Receiver';
+import { attempt, errors } from './thrown';
 
 interface Hook extends Member {
   callback: Callback;
-}
-
-interface Route extends Hook {
-  type: unknown;
-  receiver: Receiver;
 }
 
 /** The observation point. It must call `step`, which is a whole action or, with `receiver`, one handler. */
@@ -66,50 +17,47 @@ export type Observer = (step: () => void, action: unknown, receiver?: Receiver) 
 
 /** A dispatcher's internals: who hears which action, and in what order. */
 export interface Router {
-  readonly dispatcher: Dispatcher<Untyped>;
+  /** The Dispatcher around it; `dispatcherOf` gives it its type. */
+  readonly owner: object;
   readonly receivers: Map<string, Receiver>;
+  readonly routes: ListsByKey<Route>;
   /** Subscribers by action type, and interceptors under `EVERY_ACTION`. */
-  readonly hooks: Index<Hook>;
+  readonly hooks: ListsByKey<Hook>;
   /** The receivers now running, outermost first. */
   readonly stack: Receiver[];
   /** Work that must precede the next action: stores that are yet to initialize. */
   setUp?: () => void;
   /** When the current action began, or 0 outside a dispatch. */
   startedAt: number;
-  /** While history is replayed, handlers run and nothing that has side effects does. */
-  replaying?: boolean;
+  /** The current action. */
+  action: unknown;
   observer?: Observer;
-  /** The stores of this dispatcher; see stores/registry.ts. */
-  registry?: unknown;
 
   /** Returns its token. */
   add(receiver: Receiver): string;
   remove(receiver: Receiver): void;
   /** The receiver for a token, a store or a store class. */
   find(target: unknown, method: string): Receiver;
+  /** Runs `receiver` now, if this action has not reached it. What it throws is collected. */
+  run(receiver: Receiver, callback: Callback | undefined): void;
   /** Runs `receiver` now, if this action has not reached it. Throws if it failed, to stop the waiter. */
   waitFor(receiver: Receiver): void;
-  dispatch(action: unknown): void;
+  /** With `isReplay`, interceptors and subscribers don't hear of it. */
+  dispatch(action: unknown, isReplay?: boolean): void;
 }
 
-export function handlerOf({ routes }: Receiver, action: unknown): Callback | undefined {
-  for (let i = 0; i < routes.length; i++) {
-    if (routes[i].type === EVERY_ACTION || routes[i].type === routeKey(action)) return routes[i].callback;
-  }
-}
-
-export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
+export function createRouter(owner: object): Router {
   const receivers = new Map<string, Receiver>();
-  const routes: Index<Route> = new Map();
-  const hooks: Index<Hook> = new Map();
+  const routes: ListsByKey<Route> = new Map();
+  const hooks: ListsByKey<Hook> = new Map();
   const stack: Receiver[] = [];
   let count = 0;
-  let action: unknown;
   /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
   let relayed: [error: unknown] | undefined;
 
   function run(receiver: Receiver, callback: Callback | undefined): void {
     if (receiver.reachedAt === router.startedAt || receiver.removed) return;
+    const { action } = router;
     receiver.reachedAt = router.startedAt;
     receiver.failure = false;
     receiver.isRunning = true;
@@ -140,23 +88,26 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
 
   function intercepts({ callback, removed }: Hook): unknown {
     try {
-      return !removed && callback(action);
+      return !removed && callback(router.action);
     } catch (error) {
       errors.push(error);
     }
   }
 
   function queueSubscriber(hook: Hook): void {
-    const call = hook.callback.bind(undefined, action);
+    const call = hook.callback.bind(undefined, router.action);
     enqueue(effects, { run: (isDropped) => isDropped || hook.removed || call() });
   }
 
   const router: Router = {
-    dispatcher,
+    owner,
     receivers,
+    routes,
     hooks,
     stack,
     startedAt: 0,
+    action: undefined,
+    run,
 
     add(receiver) {
       receiver.order = ++count;
@@ -171,10 +122,11 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
       for (const route of receiver.routes) removeFrom(routes, route.type, receiver);
     },
 
-    find(target: Untyped, method) {
-      const own = typeof target !== 'string' && target && target[RESOLVE] ? target[RESOLVE](router).feed : undefined;
+    find(target, method) {
+      const store = typeof target !== 'string' && (target as { [RESOLVE]?(router: Router): { feed: Receiver } });
+      const own = store && store[RESOLVE] && store[RESOLVE](router).feed;
       const token = own ? own.token : target;
-      const receiver = receivers.get(token);
+      const receiver = receivers.get(token as string);
       if (receiver && (!own || own === receiver)) return receiver;
       if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
       fail(
@@ -188,41 +140,41 @@ export function createRouter(dispatcher: Dispatcher<Untyped>): Router {
         const path = [...stack.slice(stack.indexOf(receiver)), receiver].map((step) => step.name());
         fail(
           'CIRCULAR_WAIT',
-          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(action)}: ${path.join(' → ')}. Remove a waitFor.`,
+          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(router.action)}: ${path.join(' → ')}. Remove a waitFor.`,
         );
       }
-      run(receiver, handlerOf(receiver, action));
+      run(receiver, handlerOf(receiver, router.action));
       if (receiver.failure && receiver.reachedAt === router.startedAt) throw (relayed = receiver.failure)[0];
     },
 
-    dispatch(next) {
+    dispatch(action, isReplay) {
       if (router.startedAt) {
         const culprit = stack.length ? stack[stack.length - 1].name() : 'A callback';
         fail(
           'NESTED_DISPATCH',
-          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(next)} in ${actionName(action)}. Use dispatcher.wait().`,
+          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(router.action)}. Use dispatcher.wait().`,
         );
       }
       const firstError = errors.length;
-      const type = routeKey(next);
+      const type = routeKey(action);
       if (router.setUp) router.setUp();
-      if (suspects) suspects.add(actionName(next));
+      if (suspects) suspects.add(actionName(action));
 
       // Taken before any user code runs, so that what it adds starts with the next action.
-      const typed = listOf(routes.get(type));
-      const untyped = listOf(routes.get(EVERY_ACTION));
-      const subscribers = hooks.size && !router.replaying && listOf(hooks.get(type));
+      const typed = listOf(routes, type);
+      const untyped = listOf(routes, EVERY_ACTION);
+      const subscribers = hooks.size && !isReplay && listOf(hooks, type);
 
       const outer = enterAction();
       router.startedAt = actionStart;
-      action = next;
-      if (!subscribers || !listOf(hooks.get(EVERY_ACTION)).some(intercepts)) {
+      router.action = action;
+      if (!subscribers || !listOf(hooks, EVERY_ACTION).some(intercepts)) {
         if (router.observer) attempt(router.observer.bind(undefined, deliver.bind(undefined, typed, untyped), action));
         else deliver(typed, untyped);
         if (subscribers) subscribers.forEach(queueSubscriber);
       }
       router.startedAt = 0;
-      action = relayed = undefined;
+      router.action = relayed = undefined;
       leaveAction(outer);
       finish(firstError);
     },

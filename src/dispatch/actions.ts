@@ -35,13 +35,13 @@ export type ActionOf<T, A = Action> = 0 extends 1 & A
     : never;
 
 /** The index key for an action. A number becomes a string, as it does in a handler map. */
-export function routeKey(action: Untyped): unknown {
-  const type = action && action.type;
+export function routeKey(action: unknown): unknown {
+  const type = action && (action as { type?: unknown }).type;
   return typeof type === 'number' ? `${type}` : type;
 }
 
 /** Names a payload of any of Flux's usual shapes. */
-export function actionName(payload: Untyped): string {
+export function actionName(payload: unknown): string {
   const inner = Object(Object(payload).action);
   const names = [Object(payload).type, Object(payload).actionType, inner.type, inner.actionType, payload];
   const name = names.find((each) => each !== undefined);

@@ -2,50 +2,39 @@ import type { Action, Untyped } from '../dispatch/actions';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { hold, holds } from '../dispatch/queue';
+import { hold } from '../dispatch/queue';
 import { EntityTable, MEMBERSHIP } from './EntityTable';
 import { KeySource } from '../stores/KeySource';
-import { hasOwn, isPlainObject, sameItems, shallowEqual } from '../stores/plain';
+import { hasOwn, isPlainObject, shallowEqual } from '../stores/plain';
+import { withConfirmedState } from '../stores/registry';
 import { type Handlers, type Listenable, Store } from '../stores/Store';
 import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
 
-const tableOf = <T, Id>(store: EntityStore<T, Id, Untyped>) =>
-  store[INTERNAL].initialize().keyVersions as EntityTable<T, Id>;
+/** The rows behind an EntityStore. */
+export const tableOf = <T, Id>(store: { readonly [INTERNAL]: StoreCore; get(id: Id): T | undefined }) =>
+  store[INTERNAL].initialize().table as EntityTable<T, Id>;
 
-/** A subclass with a `dehydrate` of its own has state beyond the rows, which takes a snapshot. */
-function hasOnlyRows(this: StoreCore): boolean {
-  return this.store.dehydrate === EntityStore.prototype.dehydrate;
-}
-
-function markMembership(core: StoreCore, id: unknown): void {
-  if (!holds) return hold(() => markMembership(core, id));
-  core.mark(id, true);
-  core.mark(MEMBERSHIP, true);
-}
-
-function write<T, Id>(store: EntityStore<T, Id, Untyped>, id: Id, value: T): void {
-  const table = tableOf(store);
+function write<T, Id>(table: EntityTable<T, Id>, id: Id, value: T): void {
   const row = table.rows.get(id);
-  if (!row) {
-    table.insert(id, value);
-    markMembership(store[INTERNAL], id);
-  } else if (!shallowEqual(row.value, value)) {
-    table.replace(row, value);
-    store[INTERNAL].mark(id, true);
-  }
+  if (!row || !shallowEqual(row.value, value)) table.put(id, value);
 }
 
-function erase<T, Id>(store: EntityStore<T, Id, Untyped>, id: Id): boolean {
-  const table = tableOf(store);
+function mergeInto<Id>(core: StoreCore, id: Id, fields: object): void {
+  const table = core.table as EntityTable<unknown, Id>;
   const row = table.rows.get(id);
-  if (!row) return false;
-  table.remove(row);
-  markMembership(store[INTERNAL], id);
-  return true;
-}
-
-function eraseAll<T, Id>(store: EntityStore<T, Id, Untyped>): void {
-  for (const id of tableOf(store).ids()) erase(store, id);
+  if (!row)
+    fail('MISSING_ENTITY', `${core.name()} has no row "${String(id)}" to merge into. Check has(id), or use set().`);
+  const before = row.value as Record<string, unknown>;
+  if (typeof fields !== 'object' || !fields) refuse(`The fields in ${core.name()}.merge`, 'an object', fields);
+  if (typeof before !== 'object' || !before || Array.isArray(before))
+    refuse(`A row that ${core.name()} merges into`, 'an object', before);
+  const prototype = !isPlainObject(row.value) && Object.getPrototypeOf(before);
+  // Such as an Immutable.js Map or Record, whose fields are not its properties.
+  if (prototype && typeof before.merge === 'function') return write(table, id, before.merge(fields));
+  const given = fields as Record<string, unknown>;
+  if (Object.keys(given).every((key) => hasOwn(before, key) && Object.is(before[key], given[key]))) return;
+  const after = { ...before, ...fields };
+  table.put(id, prototype ? Object.setPrototypeOf(after, prototype) : after);
 }
 
 /**
@@ -64,8 +53,8 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
     super(dispatcher, handlers as Handlers<A>);
     const core = this[INTERNAL];
     core.call = callAndIgnoreResult;
-    core.keyVersions = new EntityTable();
-    core.logsUndo = hasOnlyRows;
+    // A subclass with a `dehydrate` of its own has state beyond the rows.
+    core.table = new EntityTable(core, () => this.dehydrate === EntityStore.prototype.dehydrate);
   }
 
   /** A source that fires when a row is added or removed, and not when one is edited. */
@@ -75,89 +64,67 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
 
   /** How many rows there are. */
   get size(): number {
-    return tableOf(this).rows.size;
+    return tableOf<T, Id>(this).rows.size;
   }
 
   /** The row with this id. */
   get(id: Id): T | undefined {
-    return tableOf(this).rows.get(id)?.value;
+    return tableOf<T, Id>(this).rows.get(id)?.value;
   }
 
   /** Whether there is a row with this id. */
   has(id: Id): boolean {
-    return tableOf(this).rows.has(id);
+    return tableOf<T, Id>(this).rows.has(id);
   }
 
   /** The ids in the order they were added: the same array until a row is added or removed. */
   ids(): readonly Id[] {
-    return tableOf(this).ids();
+    return tableOf<T, Id>(this).ids();
   }
 
   /** The rows in the order they were added: the same array until one changes. */
   all(): readonly T[] {
-    return tableOf(this).values();
+    return tableOf<T, Id>(this).values();
   }
 
   /** Adds a row, or replaces one in its place. A shallowly equal value changes nothing. */
   set(id: Id, value: T): void {
     if (id === undefined) refuse(`The id in ${this[INTERNAL].name()}.set`, 'defined', id);
-    write(this, id, value);
+    const table = tableOf<T, Id>(this);
+    const { overlay } = this[INTERNAL].registry;
+    if (overlay) overlay.underneath(write.bind(undefined, table as EntityTable<unknown, unknown>, id, value));
+    else write(table, id, value);
   }
 
   /** Replaces a row with a copy that has these fields. Throws if there is no such row. */
   merge(id: Id, fields: Partial<T>): void {
-    const core = this[INTERNAL];
-    const row = tableOf(this).rows.get(id);
-    if (!row)
-      fail('MISSING_ENTITY', `${core.name()} has no row "${String(id)}" to merge into. Check has(id), or use set().`);
-    const before: Untyped = row.value;
-    if (typeof fields !== 'object' || !fields) refuse(`The fields in ${core.name()}.merge`, 'an object', fields);
-    if (typeof before !== 'object' || !before || Array.isArray(before))
-      refuse(`A row that ${core.name()} merges into`, 'an object', before);
-    // Such as an Immutable.js Map or Record, whose fields are not its properties.
-    if (!isPlainObject(before) && typeof before.merge === 'function') return write(this, id, before.merge(fields));
-    if (Object.keys(fields).every((key) => hasOwn(before, key) && Object.is(before[key], (fields as Untyped)[key])))
-      return;
-    const after = { ...before, ...fields };
-    tableOf(this).replace(
-      row,
-      isPlainObject(before) ? after : Object.setPrototypeOf(after, Object.getPrototypeOf(before)),
-    );
-    core.mark(id, true);
+    const core = this[INTERNAL].initialize();
+    const { overlay } = core.registry;
+    if (overlay) overlay.underneath(mergeInto.bind(undefined, core, id, fields));
+    else mergeInto(core, id, fields);
   }
 
   /** Removes a row. Returns whether there was one. */
   delete(id: Id): boolean {
-    return erase(this, id);
+    return withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).remove(id));
   }
 
   /** Removes all rows. */
   clear(): void {
-    hold(() => eraseAll(this));
+    hold(() => withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).replaceAll([])));
   }
 
   /** The rows as `[id, value]` pairs, in order. Typed loosely so that a subclass can add to it. */
   override dehydrate(): Untyped {
-    return tableOf(this).collect((row) => [row.id, row.value]);
+    return tableOf<T, Id>(this).pairs();
   }
 
-  /** Replaces all rows with these `[id, value]` pairs. */
+  /** Replaces all rows with these `[id, value]` pairs. Only the rows that differ wake their listeners. */
   override rehydrate(state: Untyped): void {
     const isPair = (pair: unknown) => Array.isArray(pair) && pair.length === 2 && pair[0] !== undefined;
     if (!Array.isArray(state) || state.findIndex((pair) => !isPair(pair)) >= 0) {
       fail('BAD_STATE', `${this[INTERNAL].name()} takes its state as an array of [id, value] pairs.`);
     }
-    const pairs = state as [Id, T][];
-    const ids = tableOf(this).ids();
-    hold(() => {
-      if (
-        !sameItems(
-          ids,
-          pairs.slice(0, ids.length).map(([id]) => id),
-        )
-      )
-        eraseAll(this);
-      for (const [id, value] of pairs) write(this, id, value);
-    });
+    hold(() => withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).replaceAll(state)));
   }
 }

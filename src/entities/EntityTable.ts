@@ -1,68 +1,118 @@
+import { clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
-import { clock, undoLog } from '../dispatch/queue';
-import type { KeyVersions } from '../stores/StoreCore';
+import { finish, holds } from '../dispatch/queue';
+import { type Change, tellReaders } from '../journal/change';
+import { log, onRollback, section } from '../journal/log';
+import { origin } from '../journal/origin';
+import { deepEqual } from '../stores/deepEqual';
+import type { StoreCore, Table } from '../stores/StoreCore';
 
-/** The key that an EntityStore marks when a row is added or removed. */
+/** The key that an EntityStore marks when a row is added, removed or moved. */
 export const MEMBERSHIP = /* @__PURE__ */ Symbol('membership');
 
 /** Every caller gets the same array, so one that sorted it would sort it for all. */
 const readOnly = <Item>(items: Item[]) => (DEV && process.env.NODE_ENV !== 'production' ? Object.freeze(items) : items);
 
-interface Row<T, Id> {
-  id: Id;
+/** The arrays that `pairs` has made, so that they can be told from the rest of a subclass's state. */
+const pairLists = /* @__PURE__ */ new WeakSet<object>();
+
+export interface Row<T, Id> {
+  readonly id: Id;
   value: T;
+  /** Above 0. Rows are in the order of this number, so one that was deleted can return to its place in O(1). */
+  order: number;
   version: number;
-  previous: Row<T, Id>;
-  next: Row<T, Id>;
 }
 
-/**
- * Rows by id, in the order they were added. The order is a linked ring, not the Map's own, so that
- * a rollback puts a deleted row back in its place in O(1).
- */
-export class EntityTable<T, Id> implements KeyVersions {
+/** The rows of an EntityStore. Every write goes through `put` or `remove`, which journal it and tell listeners. */
+export class EntityTable<T, Id> implements Table {
   readonly rows = new Map<Id, Row<T, Id>>();
-  private readonly end = {} as Row<T, Id>;
-  private idList: readonly Id[] | undefined = undefined;
-  private valueList: readonly T[] | undefined = undefined;
+  /** No row has a higher order. */
+  lastOrder = 0;
+  /** What `ids` and `values` last gave, while that still holds. */
+  idList: readonly Id[] | undefined = undefined;
+  valueList: readonly T[] | undefined = undefined;
+  /** Whether the Map's own order is that of the rows. */
+  private isInOrder = true;
   private membershipVersion = 0;
   /** The last change to any id that has no row. */
   private absentVersion = 0;
 
-  constructor() {
-    this.end.previous = this.end.next = this.end;
-  }
+  constructor(
+    private readonly core: StoreCore,
+    readonly isWholeState: () => boolean,
+  ) {}
 
   ids(): readonly Id[] {
-    return (this.idList ||= readOnly(this.collect((row) => row.id)));
+    return (this.idList ||= readOnly(this.inOrder().map((row) => row.id)));
   }
 
   values(): readonly T[] {
-    return (this.valueList ||= readOnly(this.collect((row) => row.value)));
+    return (this.valueList ||= readOnly(this.inOrder().map((row) => row.value)));
   }
 
-  collect<Item>(pick: (row: Row<T, Id>) => Item): Item[] {
-    const items: Item[] = [];
-    for (let row = this.end.next; row !== this.end; row = row.next) items.push(pick(row));
-    return items;
+  pairs(): [Id, T][] {
+    const pairs = this.inOrder().map((row): [Id, T] => [row.id, row.value]);
+    pairLists.add(pairs);
+    return pairs;
   }
 
-  insert(id: Id, value: T): void {
-    const row = { id, value, version: 0, previous: this.end.previous, next: this.end };
-    if (undoLog) this.logUndo(id, () => this.unlink(row));
-    this.link(row);
+  inOrder(): Row<T, Id>[] {
+    const rows = [...this.rows.values()];
+    return this.isInOrder ? rows : rows.sort((a, b) => a.order - b.order);
   }
 
-  replace(row: Row<T, Id>, value: T): void {
-    const before = row.value;
-    if (undoLog) this.logUndo(row.id, () => (row.value = before));
-    row.value = value;
-    this.valueList = undefined;
+  /** Adds, replaces or moves a row. Without `order`, a row keeps its place, and a new one goes last. */
+  put(id: Id, value: T, order?: number): void {
+    const row = this.rows.get(id);
+    const before = row && row.value;
+    const orderBefore = row ? row.order : 0;
+    order ??= orderBefore || this.lastOrder + 1;
+    if (order !== orderBefore) {
+      if (row || order < this.lastOrder) this.isInOrder = false;
+      this.lastOrder = Math.max(this.lastOrder, order);
+    } else if (Object.is(before, value)) return;
+    if (row) {
+      row.value = value;
+      row.order = order;
+    } else this.rows.set(id, { id, value, order, version: 0 });
+    this.journal(id, before, value, orderBefore, order);
   }
 
-  remove(row: Row<T, Id>): void {
-    if (undoLog) this.logUndo(row.id, () => this.link(row));
-    this.unlink(row);
+  /** Returns whether there was such a row. */
+  remove(id: Id): boolean {
+    const row = this.rows.get(id);
+    if (!row) return false;
+    this.rows.delete(id);
+    if (!this.rows.size) this.isInOrder = true;
+    this.journal(id, row.value, undefined, row.order, 0);
+    return true;
+  }
+
+  /** Makes these the rows. One that is equal at any depth stays the same object. Call it with the queue held. */
+  replaceAll(pairs: readonly (readonly [Id, T])[]): void {
+    const next = new Map(pairs);
+    for (const id of this.rows.keys()) if (!next.has(id)) this.remove(id);
+    let previous = 0;
+    next.forEach((value, id) => {
+      const row = this.rows.get(id);
+      previous = row && row.order > previous ? row.order : this.lastOrder + 1;
+      this.put(id, row && deepEqual(row.value, value) ? row.value : value, previous);
+    });
+  }
+
+  revert({ key, before, orderBefore, orderAfter }: Change): void {
+    // The place is free again, so a provisional row that is lifted and redone keeps its order.
+    if (orderAfter === this.lastOrder && !orderBefore) this.lastOrder = Math.ceil(orderAfter - 1);
+    if (orderBefore) this.put(key as Id, before as T, orderBefore);
+    else this.remove(key as Id);
+  }
+
+  changesOtherState(replace: () => void): boolean {
+    if (this.isWholeState()) return (replace(), false);
+    const before = this.core.wholeState();
+    replace();
+    return !deepEqual(before, this.core.wholeState(), (a, b) => pairLists.has(a) && pairLists.has(b));
   }
 
   touch(key: unknown): void {
@@ -76,27 +126,23 @@ export class EntityTable<T, Id> implements KeyVersions {
     return key === MEMBERSHIP ? this.membershipVersion : (this.rows.get(key as Id)?.version ?? this.absentVersion);
   }
 
-  private link(row: Row<T, Id>): void {
-    row.previous.next = row.next.previous = row;
-    this.rows.set(row.id, row);
-    this.idList = this.valueList = undefined;
+  private journal(key: Id, before: unknown, after: unknown, orderBefore: number, orderAfter: number): void {
+    const { core, idList, valueList } = this;
+    const isUndoable = !!section;
+    if (isUndoable && (idList || valueList)) onRollback(this.setLists.bind(this, idList, valueList));
+    this.setLists(orderBefore === orderAfter ? idList : undefined, undefined);
+    if (!orderBefore || !orderAfter || !Object.is(before, after)) core.notify(key, isUndoable);
+    if (orderBefore !== orderAfter) core.notify(MEMBERSHIP, isUndoable);
+    if (isUndoable || core.readers) {
+      const change = { store: core, key, origin, before, after, orderBefore, orderAfter };
+      log(change);
+      tellReaders(change);
+    }
+    if (!holds) finish();
   }
 
-  /** The row keeps its own pointers: undo runs in reverse, so they are right again when it is linked back. */
-  private unlink(row: Row<T, Id>): void {
-    row.previous.next = row.next;
-    row.next.previous = row.previous;
-    this.rows.delete(row.id);
-    this.idList = this.valueList = undefined;
-  }
-
-  private logUndo(id: Id, undo: () => void): void {
-    const { idList, valueList } = this;
-    undoLog!.push(() => {
-      undo();
-      this.touch(id);
-      this.idList = idList;
-      this.valueList = valueList;
-    });
+  private setLists(idList: readonly Id[] | undefined, valueList: readonly T[] | undefined): void {
+    this.idList = idList;
+    this.valueList = valueList;
   }
 }

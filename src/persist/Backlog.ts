@@ -1,7 +1,10 @@
-import { observe, replaying } from '../dispatch/observe';
-import { attempt, clock, undoLog } from '../dispatch/queue';
-import { handlerOf, type Observer } from '../dispatch/Router';
+import { clock } from '../dispatch/clock';
+import { observe } from '../dispatch/observe';
+import { handleAgain } from '../dispatch/replay';
+import { onRollback } from '../journal/log';
+import { changeAs, origin } from '../journal/origin';
 import { copy } from '../stores/plain';
+import { withConfirmedState } from '../stores/registry';
 import { catchUp } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 
@@ -19,10 +22,10 @@ export class Backlog {
 
   constructor(private readonly core: StoreCore) {
     this.stop = observe(core.router, (step, action, receiver) => {
-      if (receiver !== core || core.registry.travelling) return step();
+      if (receiver !== core || origin !== 'app') return step();
       // A copy, since the store may keep parts of the action and write to them.
       this.actions.push(copy(action));
-      undoLog?.push(() => this.actions.pop());
+      onRollback(() => this.actions.pop());
       if (this.actions.length > MAX_ACTIONS) {
         this.hasOverflowed = true;
         this.actions.length = 0;
@@ -40,14 +43,12 @@ export class Backlog {
     const { core } = this;
     const { router } = core;
     const { lastChange } = core;
-    // It never takes the step, so neither another receiver nor another observer sees the action.
-    const divert: Observer = (_step, action, receiver) => receiver || core.handle(handlerOf(core, action)!, action);
-    const stopDiverting = observe(router, divert, true);
-    replaying(router, () => this.actions.forEach((action) => attempt(() => router.dispatch(action))));
-    stopDiverting();
+    changeAs('backlog', () =>
+      withConfirmedState(core.registry, () => {
+        for (const action of this.actions) handleAgain(router, action, [core]);
+      }),
+    );
     catchUp(core, (source) => source.lastChange > this.startedAt);
-    if (core.lastChange === lastChange) return false;
-    core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
-    return true;
+    return core.lastChange !== lastChange;
   }
 }

@@ -1,5 +1,7 @@
 import { batch } from '../dispatch/queue';
 import { transaction } from '../dispatch/transaction';
+import type { Origin } from '../journal/origin';
+import { withConfirmedState } from '../stores/registry';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 import { type Schema, writeText } from './format';
@@ -23,7 +25,6 @@ export class Draft {
   /** Its text when it last matched the storage. The same text again is not worth a write. */
   baseline: string | undefined = undefined;
   hasApplied = false;
-  private isApplying = false;
   /** Its text from before developer tools replaced the state, or persistence stopped. */
   private frozen: (() => string) | undefined = undefined;
 
@@ -34,20 +35,19 @@ export class Draft {
   ) {}
 
   /** Notes a change. Returns whether it is one to save. */
-  touch(): boolean {
-    if (this.isApplying || this.core.registry.travelling) return false;
+  touch(from: Origin): boolean {
     // A server's state is not the user's, and saving it would have it outrank the server's next.
-    if (this.core.isRestoring) {
-      this.baseline = undefined;
-      return false;
-    }
+    if (from === 'server' || from === 'reload') this.baseline = undefined;
+    if (from !== 'app' && from !== 'backlog') return false;
     this.frozen = undefined;
     return (this.isDirty = true);
   }
 
   /** Throws if the state can't be written. */
   text(): string {
-    return this.frozen ? this.frozen() : writeText(this.subject.read(), this.schema);
+    return this.frozen
+      ? this.frozen()
+      : withConfirmedState(this.core.registry, () => writeText(this.subject.read(), this.schema));
   }
 
   freeze(): void {
@@ -88,13 +88,8 @@ export class Draft {
     this.isDirty = false;
     this.frozen = undefined;
     batch(() => {
-      this.isApplying = !isFirst;
-      try {
-        if (isFirst) subject.apply(state);
-        else replaceState(this.core, () => subject.apply(state));
-      } finally {
-        this.isApplying = false;
-      }
+      if (isFirst) subject.apply(state);
+      else replaceState(this.core, 'storage', () => subject.apply(state));
       this.takeBaseline();
     });
   }

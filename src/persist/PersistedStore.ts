@@ -2,12 +2,13 @@ import type { Action, Untyped } from '../dispatch/actions';
 import { type Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { attempt, batch } from '../dispatch/queue';
-import type { Codecs } from '../serialize/encoding';
+import { batch } from '../dispatch/queue';
+import { attempt } from '../dispatch/thrown';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
 import { type Handlers, Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
+import type { Codecs } from '../serialize/encoding';
 import type { Migration } from './format';
 import { type PersistError, type PersistOptions, toSettings } from './options';
 import type { Saver } from './Saver';
@@ -91,6 +92,7 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     toSettings(optionsOf(Class), `${Class.displayName || Class.name} (static persistKey)`);
     super(dispatcher, handlers);
     const core: PersistedCore = this[INTERNAL];
+    core.defaults = () => undefined;
     core.onInitialize = () => {
       core.saver = createSaver(core, optionsOf(Class), {
         read: () => this.getState(),

@@ -1,8 +1,14 @@
 import { type MillraceError, reportTo, wrapError } from '../dispatch/errors';
-import { attempt, batch, holds, permanently, undoLog } from '../dispatch/queue';
+import { batch, holds } from '../dispatch/queue';
+import { attempt } from '../dispatch/thrown';
+import { type Change, follow } from '../journal/change';
+import { canRollBack, onRollback, permanently } from '../journal/log';
+import { origin, type Origin } from '../journal/origin';
+import { loading } from '../stores/lifecycle';
 import { copy } from '../stores/plain';
 import { replaceState } from '../stores/restore';
-import type { Saving, StoreCore } from '../stores/StoreCore';
+import type { StoreCore } from '../stores/StoreCore';
+import { isServerCopy } from '../scope/ServerCopy';
 import { Backlog } from './Backlog';
 import { Draft, type Subject } from './Draft';
 import { readText } from './format';
@@ -13,6 +19,8 @@ import { Slot } from './Slot';
 
 /** Tabs often log out together. News that comes this soon after this tab's own clear is of the same logout. */
 const SAME_LOGOUT_MS = 1000;
+
+export const activeSavers = /* @__PURE__ */ new WeakMap<StoreCore, Saver>();
 
 /** Notifies of a load. A listener that throws has no caller here, and is no fault of the storage. */
 function notifying(change: () => void): void {
@@ -27,7 +35,7 @@ function notifying(change: () => void): void {
  * The one persistence mechanism: keeps a store and a storage key in step.
  * It writes only over text that it has read and understood, or has copied aside.
  */
-export class Saver implements Saving {
+export class Saver {
   readonly ready = new Promise<void>((resolve) => (this.announceReady = resolve));
   declare private announceReady: () => void;
   /** Whether the state came from the storage, or has been saved to it. */
@@ -65,12 +73,11 @@ export class Saver implements Saving {
 
   start(): void {
     const { core, draft, subject, stops } = this;
-    const follow = () => subject.isCache || this.touch();
-    core.saving = this;
-    (core.followers ||= new Set()).add(follow);
+    activeSavers.set(core, this);
+    loading.set(core, this.ready);
     core.cleanUps.push(() => this.stop());
-    stops.push(() => core.followers?.delete(follow));
-    if (!core.registry.original) {
+    stops.push(follow(core, this));
+    if (!isServerCopy(core.router)) {
       stops.push(
         ...watchPage(
           () => this.saveBeforeLeaving(),
@@ -80,7 +87,7 @@ export class Saver implements Saving {
       stops.push(...watchStorage(this.slot.storage, this.settings.key, (wasRemoved) => this.refresh(wasRemoved)));
     }
     // State from before it was persisted is as unsaved as any.
-    if (core.lastChange > (core.restoredAt ?? 0)) follow();
+    if (core.lastChange) this.read({ origin: core.lastOrigin });
     permanently(() => {
       const earlier = unfinishedSave(this.slot.storage, this.settings.key);
       if (earlier) {
@@ -92,13 +99,19 @@ export class Saver implements Saving {
     });
   }
 
-  get hasOwnState(): boolean {
-    return this.isStored || (this.draft.isDirty && this.stored !== undefined);
+  read(change: Pick<Change, 'origin'>): void {
+    if (!this.subject.isCache) this.touch(change.origin);
+  }
+
+  beforeReplace(from: Origin): boolean {
+    if (from === 'tool') this.draft.freeze();
+    // What a user saved on this device outranks what a server, which never saw it, has sent.
+    return from !== 'server' || !(this.isStored || (this.draft.isDirty && this.stored !== undefined));
   }
 
   /** Notes that the state has changed, and sees to its saving. */
-  private touch(): void {
-    if (this.isStopped || !this.draft.touch()) return;
+  private touch(from: Origin = 'app'): void {
+    if (this.isStopped || !this.draft.touch(from)) return;
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
       void this.flush();
@@ -112,12 +125,12 @@ export class Saver implements Saving {
 
   /** Resets the store now, and resolves once the key and its copies are deleted. */
   clear(): Promise<void> {
-    if (this.core.registry.travelling) {
-      replaceState(this.core, () => this.subject.apply(undefined));
+    if (origin === 'tool') {
+      replaceState(this.core, 'tool', () => this.subject.apply(undefined));
       return Promise.resolve();
     }
     // A rollback brings the state back, but not the key.
-    undoLog?.push(() => {
+    onRollback(() => {
       this.draft.baseline = undefined;
       this.touch();
     });
@@ -148,17 +161,13 @@ export class Saver implements Saving {
     void this.lane.run(this.load(wasRemoved));
   }
 
-  beforeTravel(): void {
-    this.draft.freeze();
-  }
-
   /** Saves what is unsaved, and no later change. */
   stop(): void {
     if (this.isStopped) return;
     this.isStopped = true;
     this.draft.freeze();
     for (const stop of this.stops) stop();
-    if (this.core.saving === this) this.core.saving = undefined;
+    if (activeSavers.get(this.core) === this) activeSavers.delete(this.core);
     this.backlog?.stop();
     const saved = this.flush();
     if (!this.lane.isIdle) noteUnfinishedSave(this.slot.storage, this.settings.key, saved);
@@ -277,7 +286,7 @@ export class Saver implements Saving {
 
   private *save(isLeaving = false): Steps {
     // In a handler or a transaction, the state may yet change or be taken back.
-    if (undoLog || (holds && !this.isStopped)) yield Promise.resolve();
+    if (canRollBack() || (holds && !this.isStopped)) yield Promise.resolve();
     if (this.hurried) yield this.hurried.catch(() => {});
     clearTimeout(this.timer);
     this.timer = undefined;

@@ -1,6 +1,7 @@
 import type { Untyped } from '../dispatch/actions';
 import { type ErrorCode, type MillraceError, reportTo, wrapError } from '../dispatch/errors';
 import type { StoreCore } from '../stores/StoreCore';
+import { isServerCopy } from '../scope/ServerCopy';
 import type { Steps } from './Lane';
 import type { PersistError, Settings } from './options';
 import { isPage } from './page';
@@ -97,7 +98,7 @@ export class Slot {
 
   private chooseStorage(): BuiltInStorage {
     const given: BuiltInStorage | undefined = this.settings.storage;
-    if (this.core.registry.original) return memoryStorage();
+    if (isServerCopy(this.core.router)) return memoryStorage();
     try {
       const isMissing = given ? typeof given.exists === 'function' && !given.exists() : !isPage();
       if (isMissing && !isPage()) return memoryStorage();

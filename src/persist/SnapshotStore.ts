@@ -1,12 +1,12 @@
 import type { Action, Untyped } from '../dispatch/actions';
-import { Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
+import { Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import type { Codecs } from '../serialize/encoding';
 import { copy, isPlainObject } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
 import { type Handlers, Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
+import type { Codecs } from '../serialize/encoding';
 import type { PersistError } from './options';
 import type { Saver } from './Saver';
 import { clearSavers, createSaver, saversOf } from './savers';
@@ -41,7 +41,7 @@ function startSaving(store: SnapshotStore<unknown, Untyped>): void {
     },
   );
   core.saver.start();
-  const { dispatcher } = core.router;
+  const dispatcher = dispatcherOf(core.router);
   core.cleanUps.push(
     dispatcher.subscribe('WRITE_CACHES', () => store.save()),
     dispatcher.subscribe('CLEAR_CACHES', () => store.clear()),

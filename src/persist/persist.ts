@@ -1,11 +1,11 @@
-import type { Untyped } from '../dispatch/actions';
-import { DEV, warnOnce } from '../dispatch/development';
 import { fail } from '../dispatch/errors';
 import { copy, isPlainObject } from '../stores/plain';
 import { expectStore } from '../stores/registry';
+import { defaultsOf } from '../stores/restore';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import type { PersistOptions } from './options';
+import { activeSavers } from './Saver';
 import { createSaver } from './savers';
 
 /** What {@link persist} returns. */
@@ -21,19 +21,11 @@ export interface Persistence {
 }
 
 /** What a clear resets the store to. It must never be a user's data. */
-function defaultsOf(core: StoreCore): () => unknown {
-  const { store } = core;
-  const { getInitialState, getState } = store as Untyped;
-  const now = store.dehydrate!();
-  if (getInitialState && getState?.call(store) === now) return () => getInitialState.call(store);
-  const hasHandledActions = !core.defaults && core.reachedAt && core.lastChange;
-  if (hasHandledActions && core.logsUndo()) return () => [];
-  if (hasHandledActions && DEV && process.env.NODE_ENV !== 'production') {
-    warnOnce(
-      `${core.name()} changed before persist() was called, so clearing it goes back to that state. Call persist() first.`,
-    );
-  }
-  const start = copy((core.defaults ||= [now])[0]);
+function resetStateOf(core: StoreCore): () => unknown {
+  core.keepDefaults();
+  // Direct writes before any action are the app seeding its store.
+  if (core.reachedAt || core.lastOrigin !== 'app' || !core.lastChange) return () => defaultsOf(core)![0];
+  const start = copy(core.wholeState());
   // The store may write to what it is given.
   return () => copy(start);
 }
@@ -48,10 +40,11 @@ function defaultsOf(core: StoreCore): () => unknown {
 export function persist(store: AnyStore, options: PersistOptions): Persistence {
   const core = expectStore(store, 'What persist saves');
   if (!core.hasProtocol()) fail('NOT_IMPLEMENTED', `${core.name()} needs dehydrate() and rehydrate() to be persisted.`);
-  if (core.initialize().saving) fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
+  if (activeSavers.has(core.initialize()))
+    fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
 
   const read = () => core.store.dehydrate!();
-  const defaults = defaultsOf(core);
+  const defaults = resetStateOf(core);
   const saver = createSaver(core, options, {
     read,
     apply(saved) {

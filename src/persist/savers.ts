@@ -1,21 +1,22 @@
 import type { Untyped } from '../dispatch/actions';
 import { DEV, warnOnce } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
-import { attempt, batch } from '../dispatch/queue';
+import { batch } from '../dispatch/queue';
+import { attempt } from '../dispatch/thrown';
 import { initializedStores, routerOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Subject } from './Draft';
 import { type PersistOptions, toSettings } from './options';
-import { Saver } from './Saver';
+import { activeSavers, Saver } from './Saver';
 
-const activeSavers = (cores: Iterable<StoreCore>): Saver[] =>
-  [...cores].map((core) => core.saving as Saver).filter(Boolean);
+const saversAmong = (cores: Iterable<StoreCore>): Saver[] =>
+  [...cores].map((core) => activeSavers.get(core)!).filter(Boolean);
 
 /** Makes a saver. It loads when it is started. */
 export function createSaver(core: StoreCore, options: PersistOptions, subject: Subject): Saver {
   const settings = toSettings(options, core.name());
   if (DEV && process.env.NODE_ENV !== 'production') {
-    const twin = activeSavers(core.registry.cores).find(
+    const twin = saversAmong(core.registry.cores).find(
       (other) => other.settings.key === settings.key && other.settings.storage === settings.storage,
     );
     if (twin)
@@ -28,7 +29,7 @@ export function createSaver(core: StoreCore, options: PersistOptions, subject: S
 
 /** The savers of a dispatcher's stores, those that had not initialized yet included. */
 export function saversOf(dispatcher: Dispatcher<Untyped>): Saver[] {
-  return activeSavers(initializedStores(routerOf(dispatcher)));
+  return saversAmong(initializedStores(routerOf(dispatcher)));
 }
 
 /** Resets them all at once. When every deletion has ended, it resolves, or rejects with the first failure. */

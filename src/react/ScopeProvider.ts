@@ -3,7 +3,7 @@ import * as React from 'react';
 import type { Action } from '../dispatch/actions';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { Scope, scopeOf } from '../scope/Scope';
+import { Scope, scopeOfRouter } from '../scope/Scope';
 import { resolve, type Source, type StoreClass } from '../stores/source';
 import { routerContext, useRouter } from './context';
 
@@ -15,7 +15,7 @@ export function ScopeProvider({ scope, children }: { scope: Scope; children?: Re
 
 /** The nearest provider's scope, or `defaultScope`. */
 export function useScope(): Scope {
-  return scopeOf(useRouter().dispatcher);
+  return scopeOfRouter(useRouter());
 }
 
 /** The scope's instance of a store class, for its keys and for event handlers. It doesn't subscribe. */

@@ -1,8 +1,8 @@
+import { clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
-import { clock } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
-import { registryOf } from '../stores/registry';
 import { lastChange, type Link, readAll, resolve, type Sources } from '../stores/source';
+import { serverCopyOf } from '../scope/ServerCopy';
 import { warnIfMutated } from './mutationWarning';
 
 export type Select = (...values: unknown[]) => unknown;
@@ -54,10 +54,10 @@ export class Selection {
 
   /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
   private readAsSent(): Box {
-    const { serverCopy } = registryOf(this.router);
+    const serverCopy = serverCopyOf(this.router);
     if (!serverCopy) return this.read();
     const { select } = this;
-    this.serverBox ||= { value: select(...readAll(resolve(this.sources, serverCopy()))) };
+    this.serverBox ||= { value: select(...readAll(resolve(this.sources, serverCopy))) };
     // If the live result turns out equal, hydration needs no second render.
     this.box ||= this.serverBox;
     return this.serverBox;

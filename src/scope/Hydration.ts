@@ -1,21 +1,17 @@
 import { fail } from '../dispatch/errors';
 import type { Router } from '../dispatch/Router';
 import { transaction } from '../dispatch/transaction';
-import { destroyStore } from '../stores/lifecycle';
 import { copy, isPlainObject, setOwn } from '../stores/plain';
 import { type Registry, registryOf } from '../stores/registry';
 import { catchUp, restore } from '../stores/restore';
-import type { Store } from '../stores/Store';
-import type { StoreCore } from '../stores/StoreCore';
+import { displayNameOf, type StoreCore } from '../stores/StoreCore';
+import { isServerCopy, ServerCopy } from './ServerCopy';
 
 /** What `scope.dehydrate()` returns and `scope.rehydrate()` takes. */
 export interface ScopeState {
   /** Each store's state, by its `displayName`. */
   stores: Record<string, unknown>;
 }
-
-const displayNameOf = ({ store }: StoreCore): string | undefined =>
-  store.displayName || (store.constructor as typeof Store).displayName;
 
 function refuseTwins(name: string): never {
   fail(
@@ -29,13 +25,13 @@ export class Hydration {
   private readonly registry: Registry;
   /** State that no store has taken yet. */
   private readonly unclaimed = new Map<string, unknown>();
-  /** In a browser: all that the server sent, and the stores built from it. */
-  private readonly sent: ScopeState = { stores: {} };
+  /** The stores that have taken state. */
+  private readonly takers = new WeakSet<StoreCore>();
   private readonly watcher = this.claim.bind(this);
-  private serverCopy: Hydration | undefined = undefined;
+  private serverCopy: ServerCopy | undefined = undefined;
 
   constructor(
-    private readonly router: Router,
+    readonly router: Router,
     private readonly createCopy: () => Hydration,
   ) {
     this.registry = registryOf(router);
@@ -78,21 +74,20 @@ export class Hydration {
     // All or nothing: state that one store refuses changes no store.
     if (takers.size) transaction(() => this.give([...takers].map(([name, core]) => [core, states.get(name)])));
     states.forEach((storeState, name) => takers.has(name) || this.unclaimed.set(name, storeState));
-    if (typeof document !== 'undefined' && !this.registry.original) this.keepAsSent(state);
+    if (typeof document !== 'undefined' && !isServerCopy(this.router))
+      (this.serverCopy ||= new ServerCopy(this.router, this.createCopy)).add(state.stores);
   }
 
   stop(): void {
     this.registry.watchers.delete(this.watcher);
-    this.registry.serverCopy = undefined;
-    this.serverCopy?.registry.cores.forEach(destroyStore);
+    this.serverCopy?.stop();
   }
 
-  private claim(core: StoreCore, event: string): void {
+  private claim(core: StoreCore): void {
     const name = displayNameOf(core);
-    if (event !== 'initialized') return;
     if (!name || !this.unclaimed.has(name) || !core.hasProtocol()) {
       // With no state of its own, it gets it as it did on the server: from the stores that it syncs with.
-      if (core.cleanUps.length) catchUp(core, (source) => source.restoredAt);
+      if (core.cleanUps.length) catchUp(core, (source) => this.takers.has(source));
       return;
     }
     const state = this.unclaimed.get(name);
@@ -101,21 +96,7 @@ export class Hydration {
   }
 
   private give(states: [StoreCore, unknown][]): void {
-    // What a user saved on this device outranks what a server, which never saw it, has sent.
-    const wanted = states.filter(([core]) => !core.saving?.hasOwnState);
-    restore(wanted);
-  }
-
-  private keepAsSent(state: ScopeState): void {
-    for (const [name, storeState] of Object.entries(copy(state.stores))) setOwn(this.sent.stores, name, storeState);
-    this.serverCopy?.rehydrate(state);
-    this.registry.serverCopy = () => {
-      if (!this.serverCopy) {
-        this.serverCopy = this.createCopy();
-        this.serverCopy.registry.original = this.router;
-        this.serverCopy.rehydrate(this.sent);
-      }
-      return this.serverCopy.router;
-    };
+    for (const [core] of states) this.takers.add(core);
+    restore(states, 'server');
   }
 }

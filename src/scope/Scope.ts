@@ -1,10 +1,12 @@
 import type { Action, Untyped } from '../dispatch/actions';
-import { Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
+import { Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
 import { expectFunction, fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { attempt, batch } from '../dispatch/queue';
+import { batch } from '../dispatch/queue';
+import type { Router } from '../dispatch/Router';
+import { attempt } from '../dispatch/thrown';
 import { destroy } from '../stores/lifecycle';
-import { instanceOf, registryOf } from '../stores/registry';
+import { instanceOf, registryOf, withConfirmedState } from '../stores/registry';
 import { expectSources, resolve, type Source, type StoreClass, type ValueOf } from '../stores/source';
 import { Hydration, type ScopeState } from './Hydration';
 
@@ -111,7 +113,7 @@ export class Scope {
 
   /** The state of the stores that changed or were rehydrated, by `displayName`. */
   dehydrate(): ScopeState {
-    return hydrationOf(this).dehydrate();
+    return withConfirmedState(registryOf(this.dispatcher[INTERNAL]), () => hydrationOf(this).dehydrate());
   }
 
   /** Gives state to the stores that are built, and keeps it for those built later. */
@@ -137,10 +139,14 @@ export class Scope {
   }
 }
 
-export function scopeOf(dispatcher: Dispatcher<Untyped>): Scope {
-  const registry: { scope?: Scope; cores: unknown } = registryOf(dispatcher[INTERNAL]);
-  return (registry.scope ||= new Scope(dispatcher));
+/** A scope hangs on its router under this key, so that the two are collected together. */
+const SCOPE = /* @__PURE__ */ Symbol();
+
+export function scopeOfRouter(router: Router & { [SCOPE]?: Scope }): Scope {
+  return (router[SCOPE] ||= new Scope(dispatcherOf(router)));
 }
+
+export const scopeOf = (dispatcher: Dispatcher<Untyped>): Scope => scopeOfRouter(dispatcher[INTERNAL]);
 
 /** The scope around the singleton dispatcher. Hooks use it where there is no `ScopeProvider`. */
 export const defaultScope: Scope = /* @__PURE__ */ scopeOf(singleton);

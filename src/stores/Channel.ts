@@ -1,5 +1,8 @@
-import { actionStart, changes, clock, enqueue, errors, type Job, undoLog } from '../dispatch/queue';
-import { listOf, type Member } from '../dispatch/Roster';
+import { CallbackList, type Member } from '../dispatch/callbackList';
+import { actionStart, clock } from '../dispatch/clock';
+import { changes, enqueue, type Job } from '../dispatch/queue';
+import { errors } from '../dispatch/thrown';
+import { onRollback } from '../journal/log';
 
 /** A cause older than any of a user's listeners, so that only the library's own watchers hear. */
 export const WATCHERS_ONLY = 1;
@@ -9,12 +12,8 @@ export interface Listener extends Member {
   hear(changedAt: number, cause: number): void;
 }
 
-/**
- * The listeners of one thing that changes: a store, one of its keys, or a derived value.
- * It is a roster, so `removeFrom` works on an index of channels.
- */
-export class Channel extends Map<unknown, Listener> implements Job {
-  snapshot: Listener[] | undefined = undefined;
+/** The listeners of one thing that changes: a store, one of its keys, or a derived value. */
+export class Channel extends CallbackList<Listener> implements Job {
   /** The time of the change that listeners are yet to hear of, or 0. */
   due = 0;
   cause = 0;
@@ -24,12 +23,11 @@ export class Channel extends Map<unknown, Listener> implements Job {
     super();
   }
 
-  /** Queues the news of a change made just now. */
+  /** Queues the news of a change made just now. If `isUndoable`, a rollback takes the news back. */
   announce(isUndoable: boolean, cause = actionStart || clock): void {
-    if (isUndoable) undoLog!.push(Object.assign.bind(undefined, this, { due: this.due, cause: this.cause }));
-    if (!this.due) enqueue(changes, this, this.size);
-    this.due = clock;
-    this.cause = cause;
+    if (isUndoable) onRollback(this.setNews.bind(this, this.due, this.cause));
+    if (!this.due) enqueue(changes, this, this.members.size);
+    this.setNews(clock, cause);
   }
 
   run(isDropped?: boolean): void {
@@ -39,12 +37,17 @@ export class Channel extends Map<unknown, Listener> implements Job {
   }
 
   hear(changedAt: number, cause: number): void {
-    for (const listener of listOf(this)) {
+    for (const listener of this.snapshot()) {
       try {
         if (!listener.removed) listener.hear(changedAt, cause);
       } catch (error) {
         errors.push(error);
       }
     }
+  }
+
+  private setNews(due: number, cause: number): void {
+    this.due = due;
+    this.cause = cause;
   }
 }

@@ -1,10 +1,11 @@
-import { type Action, actionName, type ActionOf, type ActionType, type Untyped } from '../dispatch/actions';
+import { type Action, actionName, type ActionOf, type ActionType } from '../dispatch/actions';
 import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { deepFreeze } from './plain';
-import { Store } from './Store';
+import { withConfirmedState } from './registry';
+import { type Handlers, Store } from './Store';
 import type { StoreCore } from './StoreCore';
 
 /** A ReduceStore's reducers by action type. */
@@ -12,6 +13,7 @@ export type Reducers<State, A = Action> = {
   [T in ActionType<A>]?: (state: State, action: ActionOf<T, A>) => State;
 };
 
+type AnyReduceStore = ReduceStore<unknown, unknown>;
 type Reducer = (state: unknown, action: unknown) => unknown;
 
 export function expectState(core: StoreCore, state: unknown, from: string): void {
@@ -28,19 +30,20 @@ function setState(core: StoreCore, state: unknown): void {
   core.state = state;
 }
 
+function initialState(core: StoreCore): unknown {
+  const store = core.store as AnyReduceStore;
+  const state = store.getInitialState ? store.getInitialState() : expectOverride(core, 'getInitialState');
+  expectState(core, state, 'getInitialState()');
+  return state;
+}
+
 function currentState(core: StoreCore): unknown {
-  if (core.state !== undefined) return core.state;
-  const store = core.initialize().store as ReduceStore<unknown, Untyped>;
-  if (core.state === undefined) {
-    const state = store.getInitialState ? store.getInitialState() : expectOverride(core, 'getInitialState');
-    expectState(core, state, 'getInitialState()');
-    setState(core, state);
-  }
+  if (core.state === undefined && core.initialize().state === undefined) setState(core, initialState(core));
   return core.state;
 }
 
 function applyReducer(core: StoreCore, reducer: Reducer, action: unknown): boolean {
-  const store = core.store as ReduceStore<unknown, Untyped>;
+  const store = core.store as AnyReduceStore;
   const before = currentState(core);
   const after = reducer.call(store, before, action);
   if (after === undefined) expectState(core, after, `reduce(...) for ${actionName(action)}`);
@@ -50,7 +53,7 @@ function applyReducer(core: StoreCore, reducer: Reducer, action: unknown): boole
   return false;
 }
 
-function reduceEveryAction(this: ReduceStore<unknown, Untyped>, state: unknown, action: unknown): unknown {
+function reduceEveryAction(this: AnyReduceStore, state: unknown, action: unknown): unknown {
   return this.reduce(state, action);
 }
 
@@ -68,8 +71,9 @@ function reduceEveryAction(this: ReduceStore<unknown, Untyped>, state: unknown, 
  */
 export abstract class ReduceStore<State, A = Action> extends Store<A> {
   constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, A>) {
-    super(dispatcher, (reducers === undefined ? reduceEveryAction : reducers) as Untyped);
+    super(dispatcher, (reducers === undefined ? reduceEveryAction : reducers) as Handlers<A>);
     this[INTERNAL].call = applyReducer;
+    this[INTERNAL].defaults = initialState.bind(undefined, this[INTERNAL]);
   }
 
   /** The state before any action. It is called at first use, so it may read class fields. */
@@ -98,6 +102,7 @@ export abstract class ReduceStore<State, A = Action> extends Store<A> {
   /** Replaces the state. */
   override rehydrate(state: State): void {
     if (state === undefined) fail('BAD_STATE', `${this[INTERNAL].name()} can't take undefined as its state.`);
-    setState(this[INTERNAL].initialize(), state);
+    const core = this[INTERNAL].initialize();
+    withConfirmedState(core.registry, () => setState(core, state));
   }
 }

@@ -1,10 +1,11 @@
 import { EventEmitter } from 'eventemitter3';
 import type { Action, ActionOf, ActionType, Untyped } from '../dispatch/actions';
-import { type Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
+import { type Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { bridgeChangeEvent } from './changeEvent';
+import { routeHandlers } from './handlers';
 import { KeySource } from './KeySource';
 import { instanceOf, registryOf, routerOf } from './registry';
 import { addListener, type Link, resolve, type Source, type StoreClass } from './source';
@@ -66,12 +67,17 @@ export class Store<A = Action> extends EventEmitter {
   /** `handlers` is a map by action type, or one function that hears every action. */
   constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A> | ((action: NoInfer<A>) => unknown)) {
     super();
-    this[INTERNAL] = new StoreCore(this, routerOf(dispatcher), handlers);
+    const registry = registryOf(routerOf(dispatcher));
+    const core = (this[INTERNAL] = new StoreCore(this, registry));
+    if (registry.expectLive) registry.expectLive();
+    routeHandlers(core, handlers);
+    registry.router.add(core);
+    registry.add(core);
   }
 
   /** The live stores of a dispatcher, oldest first. */
   static getAll(dispatcher: Dispatcher<Untyped> = singleton): Store[] {
-    return [...registryOf(routerOf(dispatcher)).cores].map((core) => core.store);
+    return [...registryOf(routerOf(dispatcher)).cores].map((core) => core.store as Store);
   }
 
   static [RESOLVE](router: Router): Link {
@@ -80,8 +86,8 @@ export class Store<A = Action> extends EventEmitter {
 
   [RESOLVE](router: Router): Link<this> {
     const core = this[INTERNAL];
-    const wantsCopy = core.isCopyable && registryOf(router).original === core.router;
-    return (wantsCopy ? instanceOf(router, this.constructor as typeof Store) : core).link as Link<this>;
+    const substitute = router !== core.router && registryOf(router).substitute;
+    return (substitute ? substitute(core) : core).link as Link<this>;
   }
 
   /** Override it to declare `waitFor` and `syncWith`. It runs once, after construction and before first use. */
@@ -204,7 +210,7 @@ export class Store<A = Action> extends EventEmitter {
 
   /** The dispatcher that it was built with. */
   getDispatcher(): Dispatcher<A> {
-    return this[INTERNAL].router.dispatcher;
+    return dispatcherOf(this[INTERNAL].router) as Dispatcher<A>;
   }
 
   /** Whether the current action has changed it. In a listener: whether it is among the changes being told. */
@@ -214,7 +220,7 @@ export class Store<A = Action> extends EventEmitter {
 
   /** What developer tools show for a store without the state protocol. Override it to show private state. */
   __getLocalVars(): Record<string, unknown> {
-    const fields = { ...this } as Untyped;
+    const fields = { ...this } as Record<PropertyKey, unknown>;
     for (const ours of ['_events', '_eventsCount', INTERNAL]) delete fields[ours];
     return fields;
   }

@@ -4,7 +4,8 @@
  * with the next action. That takes reading its table of listeners.
  */
 import { EventEmitter } from 'eventemitter3';
-import { attempt, clock } from '../dispatch/queue';
+import { clock } from '../dispatch/clock';
+import { attempt } from '../dispatch/thrown';
 import { watch } from './source';
 import type { StoreCore } from './StoreCore';
 

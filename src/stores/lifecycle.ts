@@ -1,6 +1,7 @@
 import type { Untyped } from '../dispatch/actions';
 import { type Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
-import { attempt, hold } from '../dispatch/queue';
+import { hold } from '../dispatch/queue';
+import { attempt } from '../dispatch/thrown';
 import { registryOf, routerOf } from './registry';
 import type { StoreCore } from './StoreCore';
 
@@ -12,13 +13,16 @@ export const initialized: Promise<true> = /* @__PURE__ */ new Promise((resolve) 
   announceInitialized = resolve;
 });
 
+/** What `initialized` waits for, from the stores whose first state is still on its way. */
+export const loading = /* @__PURE__ */ new WeakMap<StoreCore, Promise<unknown>>();
+
 /** Initializes all the stores of a dispatcher that have not initialized yet. */
 export function initialize(dispatcher: Dispatcher<Untyped> = singleton): void {
   const { cores } = registryOf(routerOf(dispatcher));
   hold(() => {
     for (const core of cores) attempt(() => core.initialize());
     if (dispatcher !== singleton) return;
-    void Promise.all([...cores].map((core) => core.saving?.ready)).then(() => announceInitialized?.(true));
+    void Promise.all([...cores].map((core) => loading.get(core))).then(() => announceInitialized?.(true));
   });
 }
 

@@ -1,34 +1,49 @@
+/** Giving stores a whole state from elsewhere: a storage, a server, a tool, or their defaults. */
 import { wrapError } from '../dispatch/errors';
-import { errors, hold, runSyncs } from '../dispatch/queue';
+import { hold, runSyncs } from '../dispatch/queue';
+import { errors } from '../dispatch/thrown';
+import { follow, mayReplace } from '../journal/change';
+import { type Origin, withOrigin } from '../journal/origin';
+import { copy } from './plain';
+import { withConfirmedState } from './registry';
 import type { StoreCore } from './StoreCore';
 import { syncsOf } from './sync';
 
-/** Replaces a store's state through `replace`, and marks it changed. */
-export function replaceState(core: StoreCore, replace: () => void): void {
-  hold(() => {
-    core.initialize().remember();
-    replace();
-    core.mark(undefined, true);
-    core.registry.watchers.forEach((watcher) => watcher(core, 'restored'));
-  });
+/** Replaces a store's state through `replace`, and marks what that changed. */
+export function replaceState(core: StoreCore, from: Origin, replace: () => void): void {
+  hold(() =>
+    withConfirmedState(core.initialize().registry, () => {
+      core.keepDefaults();
+      withOrigin(from, () => core.replaceState(replace));
+    }),
+  );
 }
 
-/** Rehydrates stores as one change. Their states belong together, so their own syncs don't run. */
-export function restore(states: readonly (readonly [StoreCore, unknown])[]): void {
-  hold(() => {
-    for (const [core, state] of states) {
-      core.isRestoring = true;
-      try {
-        core.defaults ||= [core.initialize().store.dehydrate!()];
-        replaceState(core, () => core.store.rehydrate!(state));
-        core.restoredAt = core.lastChange;
-      } catch (cause) {
-        errors.push(wrapError('BAD_STATE', `${core.name()} refused the state it was given`, cause));
+/** The state that a reset gives a store, or `undefined` if that is not known. The store may write to it. */
+export function defaultsOf(core: StoreCore): [state: unknown] | undefined {
+  const { defaults } = core.initialize();
+  return defaults && [copy(defaults())];
+}
+
+/** Rehydrates stores of one dispatcher as one change. Their states belong together, so their own syncs don't run. */
+export function restore(states: readonly (readonly [StoreCore, unknown])[], from: Origin): void {
+  const wanted = states.filter(([core]) => mayReplace(core.initialize(), from));
+  if (!wanted.length) return;
+  hold(() =>
+    withConfirmedState(wanted[0][0].registry, () => {
+      for (const [core, state] of wanted) {
+        try {
+          replaceState(core, from, () => core.store.rehydrate!(state));
+        } catch (cause) {
+          errors.push(wrapError('BAD_STATE', `${core.name()} refused the state it was given`, cause));
+        }
       }
-    }
-    runSyncs();
-    for (const [core] of states) core.isRestoring = false;
-  });
+      const own = wanted.flatMap(([core]) => syncsOf(core));
+      for (const stop of own) stop();
+      runSyncs();
+      for (const sync of own) for (const source of sync.sources) follow(source, sync);
+    }),
+  );
 }
 
 /** Has a store follow those of its `syncWith` sources that it has missed a change of. */

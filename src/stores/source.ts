@@ -1,10 +1,9 @@
 /** The one source interface, under hooks, derived values and containers. */
 import type { Untyped } from '../dispatch/actions';
+import { clock } from '../dispatch/clock';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectFunction, refuse } from '../dispatch/errors';
 import { RESOLVE } from '../dispatch/internal';
-import { clock } from '../dispatch/queue';
-import { add } from '../dispatch/Roster';
 import type { Router } from '../dispatch/Router';
 import type { Channel, Listener } from './Channel';
 
@@ -80,7 +79,7 @@ export const readAll = (links: readonly Link[]): unknown[] => links.map((link) =
  */
 export function watch(links: readonly Link[], listener: Listener): () => void {
   listener.removed = false;
-  for (const { feed, key } of links) add(feed.open(key), listener, listener);
+  for (const { feed, key } of links) feed.open(key).add(listener, listener);
   return () => {
     for (const { feed, key } of links) feed.unlisten(listener, key);
   };
@@ -112,6 +111,6 @@ export function addListener(link: Link, callback: () => void): () => void {
   if (!lastCalls.has(callback)) lastCalls.set(callback, { at: 0 });
   // Initializes the store, whose own first changes are no news.
   lastChange([link]);
-  add(link.feed.open(link.key), callback, new Subscription(callback, lastCalls.get(callback)!));
+  link.feed.open(link.key).add(callback, new Subscription(callback, lastCalls.get(callback)!));
   return () => link.feed.unlisten(callback, link.key);
 }

@@ -1,8 +1,12 @@
-import { enqueue, hold, syncs, undoLog } from '../dispatch/queue';
+import { enqueue, hold, syncs } from '../dispatch/queue';
+import { type Change, follow, type Reader, unfollow } from '../journal/change';
+import { onRollback } from '../journal/log';
+import { isProvisional, origin } from '../journal/origin';
+import { withConfirmedState } from './registry';
 import type { StoreCore } from './StoreCore';
 
 /** What `syncWith` leaves among a store's clean-ups. Calling it ends the sync. */
-export interface Sync {
+export interface Sync extends Reader {
   (): void;
   sources: StoreCore[];
   schedule(): void;
@@ -24,24 +28,28 @@ export function sync(core: StoreCore, sources: StoreCore[], update: () => unknow
   function run(isDropped?: boolean): void {
     if (!isPending) return;
     isPending = false;
-    if (isDropped || core.isRestoring) return;
-    // A rollback can't restore such a store, but can have it follow its sources back.
-    if (undoLog && !core.hasProtocol()) undoLog.push(schedule);
-    core.initialize().update(update);
+    if (!isDropped) withConfirmedState(core.registry, () => core.initialize().update(update));
   }
 
   function schedule(): void {
     if (isPending) return;
     isPending = true;
-    if (!delay || core.registry.travelling) return enqueue(syncs, { run });
+    if (!delay || origin === 'tool') return enqueue(syncs, { run });
     timer = setTimeout(() => hold(run), delay);
-    if (undoLog) undoLog.push(cancel);
+    onRollback(cancel);
   }
 
-  for (const source of sources) (source.followers ||= new Set()).add(schedule);
+  function read(change: Change): void {
+    // A rollback restores a store that has the state protocol. Any other can only follow its sources back.
+    if (change.origin === 'rollback' ? !delay && !core.hasProtocol() : !delay || !isProvisional(change.origin))
+      schedule();
+  }
+
   const stop = () => {
     cancel();
-    for (const source of sources) source.followers?.delete(schedule);
+    for (const source of sources) unfollow(source, reader);
   };
-  core.cleanUps.push(Object.assign(stop, { sources, schedule }) satisfies Sync);
+  const reader: Sync = Object.assign(stop, { sources, schedule, read });
+  for (const source of sources) follow(source, reader);
+  core.cleanUps.push(reader);
 }

@@ -1,0 +1,50 @@
+import { routeKey, type Untyped } from './actions';
+import type { Member } from './callbackList';
+
+export type Callback = (action: Untyped) => unknown;
+
+/** The key, among action types, of what hears them all: plain callbacks, and interceptors. */
+export const EVERY_ACTION = {};
+
+/** One action type that a receiver hears, and its handler for it. */
+export interface Route extends Member {
+  type: unknown;
+  receiver: Receiver;
+  callback: Callback;
+}
+
+/** A registered callback. A store's internals extend it. */
+export class Receiver implements Member {
+  order = 0;
+  removed = false;
+  /** The receivers that always run before it. */
+  after: Set<Receiver> | undefined = undefined;
+  /** The start time of the last action that reached it. */
+  reachedAt = 0;
+  isRunning = false;
+  /** What stopped it in that action. */
+  failure: [error: unknown] | false = false;
+  declare token: string;
+
+  readonly routes: Route[] = [];
+
+  /** Has it hear one action type, or `EVERY_ACTION`, once it is added to a router. */
+  route(type: unknown, callback: Callback): this {
+    this.routes.push({ type, receiver: this, callback, removed: false });
+    return this;
+  }
+
+  name(): string {
+    return this.routes[0].callback.name || this.token;
+  }
+
+  handle(callback: Callback, action: unknown): void {
+    callback(action);
+  }
+}
+
+export function handlerOf({ routes }: Receiver, action: unknown): Callback | undefined {
+  for (let i = 0; i < routes.length; i++) {
+    if (routes[i].type === EVERY_ACTION || routes[i].type === routeKey(action)) return routes[i].callback;
+  }
+}

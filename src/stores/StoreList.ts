@@ -1,0 +1,75 @@
+import { hold } from '../dispatch/queue';
+import type { Router } from '../dispatch/Router';
+import { attempt } from '../dispatch/thrown';
+
+interface Listed {
+  readonly store: object;
+  readonly isInitialized: boolean;
+  initialize(): unknown;
+}
+
+/** Provisional changes that lie on top of the stores' confirmed state. */
+export interface Overlay<Core> {
+  /** Runs `run` with those changes lifted, and then puts them back on top. */
+  underneath<Result>(run: () => Result): Result;
+  /** Told of each change before listeners are. With `true`, it takes over telling them. */
+  takesNews(core: Core, key: unknown, isUndoable: boolean): boolean;
+}
+
+/** The stores of one dispatcher, and the hooks through which other features take part in their lives. */
+export class StoreList<Core extends Listed> {
+  readonly cores = new Set<Core>();
+  /** The classes that have been asked for by class, and so can be built from a dispatcher alone. */
+  readonly requested = new Set<unknown>();
+  /** How many stores have been destroyed. What was resolved at another count may be out of date. */
+  destroyed = 0;
+  private readonly uninitialized: Core[] = [];
+  /** The first live instance of each class. */
+  private readonly byClass = new Map<unknown, Core>();
+
+  /** Told of each store that has initialized. */
+  readonly watchers = new Set<(core: Core) => void>();
+  /** Set only while there are provisional changes. */
+  overlay: Overlay<Core> | undefined = undefined;
+  /** Throws if no more stores may be built. */
+  declare expectLive?: () => void;
+  /** Gives the store that stands in, on this dispatcher, for one that is named as a source. */
+  declare substitute?: (core: Core) => Core;
+
+  constructor(readonly router: Router) {}
+
+  /** Lists a new store, and sees that it initializes before the next action, or in a microtask. */
+  add(core: Core): void {
+    const { router, byClass } = this;
+    this.cores.add(core);
+    if (!byClass.has(core.store.constructor)) byClass.set(core.store.constructor, core);
+    this.uninitialized.push(core);
+    if (router.setUp) return;
+    // Bound, since V8 puts a function that is written straight into a property in its old generation,
+    // where it keeps a whole scope from being collected young. The request benchmark needs this.
+    router.setUp = this.initializeAll.bind(this);
+    void Promise.resolve(router.setUp).then(hold);
+  }
+
+  remove(core: Core): void {
+    this.cores.delete(core);
+    this.destroyed++;
+    if (this.byClass.get(core.store.constructor) === core) this.byClass.delete(core.store.constructor);
+  }
+
+  /** The oldest live instance of a class. */
+  find(Class: unknown): Core | undefined {
+    const { byClass } = this;
+    // The first instance may have been destroyed while another lives.
+    const other =
+      this.destroyed && !byClass.has(Class) && [...this.cores].find((core) => core.store.constructor === Class);
+    if (other) byClass.set(Class, other);
+    return byClass.get(Class);
+  }
+
+  private initializeAll(): void {
+    // One at a time, so that if an `initialize` dispatches, that action finishes the list first.
+    for (let core; (core = this.uninitialized.shift());) if (!core.isInitialized) attempt(core.initialize.bind(core));
+    this.router.setUp = undefined;
+  }
+}
