@@ -1,8 +1,18 @@
 import js from '@eslint/js';
+import { buildSync } from 'esbuild';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 import noImportCircle from './scripts/noImportCircle.js';
+
+/** Our own plugin, from its source, so that linting needs no build. */
+const [plugin] = buildSync({
+  entryPoints: [`${import.meta.dirname}/src/eslint.ts`],
+  bundle: true,
+  format: 'esm',
+  write: false,
+}).outputFiles;
+const { default: millrace } = await import(`data:text/javascript,${encodeURIComponent(plugin.text)}`);
 
 /** The floors of `src/`, lowest first. A folder may import from the floors before its own. */
 const floors = [
@@ -60,6 +70,7 @@ export default [
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },
+  { ...millrace.configs.recommended, files: ['examples/**/*.{ts,tsx}'] },
   ...importDirections,
   {
     files: ['src/**'],

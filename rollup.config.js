@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild from 'rollup-plugin-esbuild';
 
-export const entries = ['index', 'core', 'utils', 'devtools'];
+export const entries = ['index', 'core', 'utils', 'devtools', 'eslint'];
 
 const isClient = (id) => id.endsWith('.ts') && readFileSync(id, 'utf8').startsWith("'use client'");
 
@@ -32,9 +32,11 @@ const cjs = {
   chunkFileNames: '[name].js',
   hoistTransitiveImports: false,
   minifyInternalExports: false,
+  // ESLint refuses two objects under one plugin name, so `require` and `import` must give the one in the config.
+  outro: ({ name }) => (name === 'eslint' ? 'exports.default = configs.recommended.plugins.millrace = exports;' : ''),
   manualChunks(id) {
     if (isClient(id)) return 'client';
-    if (!/src[\\/](compat[\\/]|devtools[\\/]|\w+\.ts$)/.test(id)) return 'shared';
+    if (!/src[\\/](compat[\\/]|devtools[\\/]|eslint[\\/]|\w+\.ts$)/.test(id)) return 'shared';
   },
 };
 

@@ -8,6 +8,7 @@ const entries = {
   millrace: 'index',
   'millrace/utils': 'utils',
   'millrace/devtools': 'devtools',
+  'millrace/eslint': 'eslint',
 };
 const { options, fileNames } = ts.parseJsonConfigFileContent(
   ts.readConfigFile(`${root}/tsconfig.json`, ts.sys.readFile).config,

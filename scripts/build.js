@@ -47,9 +47,10 @@ function writeNodeWrappers() {
     const code = [`export { ${names.join(', ')} } from ${from};`];
     const types = [`export * from ${from};`];
     if (exported.default) {
-      const members = Object.keys(exported.default);
+      const members = Object.keys(exported.default).filter((name) => name !== 'default');
       const head = `import { ${members.join(', ')} } from ${from};`;
-      code.push(head, `export default { ${members.join(', ')} };`);
+      if (exported.default === exported) code.push(`export { default } from ${from};`);
+      else code.push(head, `export default { ${members.join(', ')} };`);
       types.push(
         head,
         `declare const members: { ${members.map((name) => `${name}: typeof ${name}`).join('; ')} };`,
