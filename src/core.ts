@@ -17,7 +17,7 @@ export type { ScopeState } from './scope/Hydration';
 export { createScope, defaultScope, type Env, type Scope, type ScopeOptions } from './scope/Scope';
 export { deserialize, serialize, type SerializeOptions } from './serialize/serialize';
 
-export type { Resource } from './async/ResourceCache';
+export type { Resource } from './async/ResourceEntries';
 export { ResourceStore } from './async/ResourceStore';
 export {
   type Task,

@@ -1,34 +1,18 @@
 import type { Untyped } from '../dispatch/actions';
-import { fail, refuse, reportTo } from '../dispatch/errors';
+import { refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { enqueue, waits } from '../dispatch/queue';
+import { effects, enqueue, waits } from '../dispatch/queue';
 import { origin } from '../journal/origin';
-import type { StoreCore } from '../stores/StoreCore';
 import { type Scope, scopeOfRouter } from '../scope/Scope';
-import { abortError, hasEnded, runsTasks } from './Call';
-import { type Deferred, deferred } from './deferred';
-import { type Task, task, type TaskCall, type TaskContext } from './task';
-
-/** One remote value. During a refetch, and after one fails, `data` is the last that was loaded. */
-export type Resource<T> =
-  | { readonly status: 'idle'; readonly data: undefined; readonly error: undefined }
-  | { readonly status: 'pending'; readonly data: T | undefined; readonly error: undefined }
-  | { readonly status: 'done'; readonly data: T; readonly error: undefined }
-  | { readonly status: 'failed'; readonly data: T | undefined; readonly error: unknown };
-
-interface Entry<T> {
-  resource: Resource<T>;
-  /** When its data came; `undefined` if it has none. */
-  loadedAt: number | undefined;
-  isInvalid: boolean;
-  /** Loaded for a view that has not left the screen yet, which must not load it again however old it is. */
-  isPreloaded: boolean;
-}
-
-interface Flight<T> extends Deferred<T> {
-  call?: TaskCall<T>;
-  isSuperseded?: boolean;
-}
+import { copy } from '../stores/plain';
+import type { StoreCore } from '../stores/StoreCore';
+import { runsTasks } from './Call';
+import { deferred } from './deferred';
+import { ResourceEntries } from './ResourceEntries';
+import { keyOf } from './resourceKey';
+import { ResourceRequests } from './ResourceRequests';
+import { ResourceViews } from './ResourceViews';
+import type { TaskContext } from './task';
 
 export interface Policy<T, Id> {
   maxAge: number;
@@ -36,210 +20,139 @@ export interface Policy<T, Id> {
   load(id: Id, context: TaskContext): T | PromiseLike<T>;
 }
 
-const IDLE = { status: 'idle', data: undefined, error: undefined } as const;
-/** A suspended render holds no subscription, so what it waits for is kept from eviction by time. */
-const SUSPENSE_GRACE_MS = 10_000;
-/** How long data that was loaded for a view counts as new to that view, whatever `maxAge` is. */
-const PRELOAD_GRACE_MS = 60_000;
-
 const caches = /* @__PURE__ */ new WeakMap<StoreCore, ResourceCache<Untyped, Untyped>>();
 
-/** A ResourceStore's internals. Entries change only in the `on…` methods, which are its handlers. */
+/** A ResourceStore's internals. It decides, from its entries and its views, when to request and what to evict. */
 export class ResourceCache<T, Id> {
-  private readonly entries = new Map<Id, Entry<T>>();
-  private readonly byLastUse = new Set<Id>();
-  private readonly flights = new Map<Id, Flight<T>>();
-  private readonly suspendedUntil = new Map<Id, number>();
+  readonly entries: ResourceEntries<T, Id>;
+  readonly requests: ResourceRequests<T, Id>;
+  readonly views = new ResourceViews<T, Id>(this);
   private readonly scope: Scope;
-  private readonly load: Task<string, [Id], Untyped>;
 
   constructor(
-    private readonly core: StoreCore,
+    readonly core: StoreCore,
     readonly name: string,
     private readonly policy: Policy<T, Id>,
   ) {
     this.scope = scopeOfRouter(core.router);
-    this.load = task(name, (context, id: Id) => policy.load(id, context), { concurrency: 'latest', key: (id) => id });
+    this.entries = new ResourceEntries(core, (key) => this.views.forget(key));
+    this.requests = new ResourceRequests(core, this.scope, name, policy.load, (key, { startedAt }) =>
+      this.evict(key, startedAt),
+    );
     caches.set(core, this);
-    core.cleanUps.push(() => this.flights.forEach((flight) => flight.call?.abort()));
   }
 
   static of<T, Id>(core: StoreCore): ResourceCache<T, Id> | undefined {
     return caches.get(core);
   }
 
-  read(id: Id): Resource<T> {
-    this.core.initialize();
-    return this.entries.get(id)?.resource ?? IDLE;
+  expectId(id: Id): void {
+    if (id === undefined) refuse(`An id of ${this.name}`, 'defined', id);
+  }
+
+  isFresh(key: unknown): boolean {
+    const entry = this.entries.byKey.get(key);
+    // A time far in the future is from a clock that was wrong, and says nothing of the age.
+    const isYoung = !!entry && Math.abs(Date.now() - entry.loadedAt!) < this.policy.maxAge;
+    return isYoung && entry.resource.status === 'done' && !entry.isInvalid;
   }
 
   fetch(id: Id): Promise<T> {
-    if (id === undefined) refuse(`An id of ${this.name}`, 'defined', id);
-    const { status, data } = this.read(id);
-    this.use(id);
-    const flight = this.flightOf(id);
-    if (flight) return flight.promise;
-    const entry = this.entries.get(id);
-    const isFresh = status === 'done' && !entry!.isInvalid && Date.now() - entry!.loadedAt! < this.policy.maxAge;
-    return isFresh ? Promise.resolve(data) : this.request(id);
+    this.expectId(id);
+    const key = keyOf(id);
+    this.entries.use(key);
+    const flight = this.requests.inFlight(key);
+    if (flight) return (flight.next ?? flight.outcome).promise;
+    return this.isFresh(key) ? Promise.resolve(this.entries.read(key).data as T) : this.requests.start(id);
   }
 
   invalidate(id?: Id): void {
     const { dispatcher } = this.scope;
     dispatcher.wait(() => {
-      const ids = id === undefined ? [...new Set([...this.entries.keys(), ...this.flights.keys()])] : [id];
-      const wanted = ids.filter((each) => this.isWanted(each));
+      const known = id === undefined ? [...this.entries.byKey, ...this.requests.flights] : [];
+      const ids = id === undefined ? Array.from(new Map<unknown, { id: Id }>(known).values(), (of) => of.id) : [id];
+      const wanted = ids.filter((each) => this.isWanted(keyOf(each)));
+      const earlier = wanted.map((each) => this.requests.inFlight(keyOf(each)));
       try {
         dispatcher.dispatch({ type: `${this.name}_INVALIDATE`, ids } as Untyped);
       } finally {
-        for (const each of wanted) void this.request(each);
+        wanted.forEach((each, i) => {
+          const flight = this.requests.inFlight(keyOf(each));
+          // One that a listener has just started is new enough.
+          if (!flight || flight === earlier[i]) this.reload(each);
+        });
       }
     });
   }
 
-  /** A view has mounted. Returns what to call when it leaves. */
-  show(id: Id): () => void {
-    const entry = this.entries.get(id);
-    this.suspendedUntil.delete(id);
-    if (!entry?.isPreloaded || entry.isInvalid || Date.now() - entry.loadedAt! > PRELOAD_GRACE_MS) void this.fetch(id);
-    return () => {
-      this.use(id);
-      // Later, since StrictMode unmounts a view and mounts it again at once.
-      void Promise.resolve().then(() => {
-        const left = this.entries.get(id);
-        if (left && !this.isOnScreen(id)) left.isPreloaded = false;
-      });
-    };
+  prime(id: Id, data: T): void {
+    this.expectId(id);
+    const { dispatcher } = this.scope;
+    const action = { type: `${this.name}_PRIME`, id: copy(id), data };
+    dispatcher.wait(() => dispatcher.dispatch(action as Untyped));
   }
 
-  /** What a render that needs `id` throws. The request starts just after it, since a render must not dispatch. */
-  suspend(id: Id): Promise<void> {
-    const hold = () => void this.suspendedUntil.set(id, Date.now() + SUSPENSE_GRACE_MS);
-    return Promise.resolve().then(() => {
-      hold();
-      return this.fetch(id).then(hold, hold);
+  onPrime(id: Id, data: T): void {
+    const key = keyOf(id);
+    const flight = this.requests.inFlight(key);
+    this.entries.onPrime(id, data);
+    this.views.noteOutcome(key);
+    if (!runsTasks(this.scope)) return;
+    // As an effect, which a rollback drops: a request that was aborted can't be brought back.
+    enqueue(effects, {
+      run: () => {
+        if (flight && !flight.isSuperseded) this.requests.answer(flight, data);
+        if (flight && this.entries.byKey.get(key)?.isInvalid && !this.requests.inFlight(key)) this.reload(id);
+        this.evict(key, Date.now());
+      },
     });
-  }
-
-  onStart(id: Id): void {
-    this.put(id, { status: 'pending', data: this.read(id).data, error: undefined });
-  }
-
-  onSuccess(id: Id, data: T): void {
-    const entry = this.put(id, { status: 'done', data, error: undefined });
-    entry.loadedAt = Date.now();
-    entry.isInvalid = false;
-    entry.isPreloaded = this.suspendedUntil.has(id);
-  }
-
-  onFailure(id: Id, error: unknown): void {
-    this.put(id, { status: 'failed', data: this.read(id).data, error }).isPreloaded = false;
-  }
-
-  onCancel(id: Id): void {
-    const entry = this.entries.get(id);
-    if (entry?.loadedAt === undefined) return this.remove(id);
-    this.put(id, { status: 'done', data: entry.resource.data as T, error: undefined });
-  }
-
-  onInvalidate(id: Id): void {
-    const entry = this.entries.get(id);
-    if (!entry) return;
-    entry.isInvalid = true;
-    // So that a suspending view tries again, and doesn't throw the old error.
-    if (entry.resource.status === 'failed') this.onCancel(id);
-  }
-
-  remove(id: Id): void {
-    this.byLastUse.delete(id);
-    this.suspendedUntil.delete(id);
-    if (this.entries.delete(id)) this.core.mark(id);
-  }
-
-  dehydrate(): [Id, Resource<T>][] {
-    return [...this.entries].map(([id, entry]) => [id, entry.resource]);
   }
 
   rehydrate(state: unknown): void {
-    const isEntry = (pair: Untyped) =>
-      Array.isArray(pair) && pair[0] !== undefined && ['pending', 'done', 'failed'].includes(pair[1]?.status);
-    if (!Array.isArray(state) || state.findIndex((pair) => !isEntry(pair)) >= 0) {
-      fail('BAD_STATE', `${this.name} takes its state as an array of [id, { status, data, error }] pairs.`);
-    }
-    const next = new Map<Id, Resource<T>>(state);
-    const dropped = [...this.entries.keys()].filter((id) => !next.has(id));
-    for (const id of dropped) this.remove(id);
-    // As at a logout: views would be left idle, and the last user's responses would still arrive.
-    if (origin !== 'rollback' && runsTasks(this.scope)) {
-      const reload = (id: Id) => this.read(id).status !== 'done' && this.isWanted(id) && this.request(id);
-      enqueue(waits, { run: () => dropped.forEach(reload) });
-    }
-    next.forEach((resource, id) => {
-      if (this.entries.get(id)?.resource === resource) return;
-      const entry = this.put(id, resource);
-      entry.isPreloaded = resource.status === 'done';
-      entry.loadedAt = entry.isPreloaded || resource.data !== undefined ? Date.now() : undefined;
+    const { entries, views } = this;
+    const next = entries.parse(state, Date.now());
+    const dropped = [...entries.byKey].filter(([key]) => !next.has(key));
+    for (const [key] of dropped) entries.remove(key);
+    next.forEach((entry, key) => entries.put(key, entry));
+    if (origin === 'rollback') return;
+    next.forEach((_entry, key) => views.preload(key));
+    if (!runsTasks(this.scope)) return;
+    // Views would be left idle, and responses that were meant for the old state would still arrive.
+    enqueue(waits, {
+      run: () => {
+        for (const [key, { id }] of dropped) {
+          if (entries.read(key).status !== 'done' && this.isWanted(key)) void this.requests.start(id);
+        }
+      },
     });
   }
 
-  private put(id: Id, resource: Resource<T>): Entry<T> {
-    const entry = this.entries.get(id) ?? { resource, loadedAt: undefined, isInvalid: false, isPreloaded: false };
-    entry.resource = resource;
-    this.entries.set(id, entry);
-    this.use(id);
-    this.core.mark(id);
-    return entry;
+  /** Gets data that is newer than an invalidation. A response that is on its way may be older. */
+  private reload(id: Id): void {
+    const key = keyOf(id);
+    const flight = this.requests.inFlight(key);
+    // A view is shown the response in flight. With no view it is of no use, but restarts must not go on for ever.
+    if (flight && (flight.isRestart || this.isOnScreen(key) || this.views.isAwaited(key))) flight.next ??= deferred();
+    else void this.requests.start(id);
   }
 
-  private use(id: Id): void {
-    this.byLastUse.delete(id);
-    if (this.entries.has(id)) this.byLastUse.add(id);
+  private isOnScreen(key: unknown): boolean {
+    return !!this.core.channels?.has(key);
   }
 
-  private isOnScreen(id: Id): boolean {
-    return !!this.core.channels?.has(id);
+  private isWanted(key: unknown): boolean {
+    return this.isOnScreen(key) || !!this.requests.inFlight(key);
   }
 
-  /** Starts a request. Those who wait for an older one get this one's outcome. */
-  private request(id: Id): Promise<T> {
-    const older = this.flightOf(id);
-    const flight: Flight<T> = { ...(older ?? deferred<T>()), call: undefined };
-    if (!runsTasks(this.scope) || this.core.isDestroyed) {
-      if (!older) flight.reject(abortError(this.name));
-      return flight.promise;
-    }
-    if (older) older.isSuperseded = true;
-    this.flights.set(id, flight);
-    const land = (settle: (outcome: Untyped) => void) => (outcome: unknown) => {
-      if (this.flights.get(id) === flight) this.flights.delete(id);
-      if (flight.isSuperseded) return;
-      settle(outcome);
-      this.evict(id);
-    };
-    flight.call = this.scope.run(this.load, id);
-    flight.call.then(land(flight.resolve), land(flight.reject));
-    return flight.promise;
-  }
-
-  /** The request for `id` whose ending action is yet to come. */
-  private flightOf(id: Id): Flight<T> | undefined {
-    const flight = this.flights.get(id);
-    return flight?.call && hasEnded(flight.call) ? undefined : flight;
-  }
-
-  /** A response already on its way may be from before a change, so its request is made again too. */
-  private isWanted(id: Id): boolean {
-    return this.isOnScreen(id) || !!this.flightOf(id);
-  }
-
-  private evict(newest: Id): void {
+  /** Spares `newest`, and what a view has needed at any time since `since`. */
+  private evict(newest: unknown, since: number): void {
+    const { byKey, byLastUse } = this.entries;
     const ids: Id[] = [];
-    const now = Date.now();
-    for (const id of this.byLastUse) {
-      if (this.entries.size - ids.length <= this.policy.maxEntries) break;
+    for (const key of byLastUse) {
+      if (byKey.size - ids.length <= this.policy.maxEntries) break;
       const isInUse =
-        id === newest || this.isOnScreen(id) || this.flights.has(id) || this.suspendedUntil.get(id)! > now;
-      if (!isInUse) ids.push(id);
+        key === newest || this.isOnScreen(key) || this.requests.flights.has(key) || this.views.isHeld(key, since);
+      if (!isInUse) ids.push(byKey.get(key)!.id);
     }
     if (!ids.length || this.core.isDestroyed) return;
     try {

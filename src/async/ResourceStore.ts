@@ -1,13 +1,16 @@
 import type { Action, Untyped } from '../dispatch/actions';
+import { DEV, warnOnce } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { hold } from '../dispatch/queue';
 import { expectOverride } from '../stores/ReduceStore';
 import { registryOf, routerOf } from '../stores/registry';
-import { type Handlers, Store } from '../stores/Store';
+import { type Handlers, type Listenable, Store } from '../stores/Store';
 import { callAndIgnoreResult } from '../stores/StoreCore';
-import { type Resource, ResourceCache } from './ResourceCache';
+import { ResourceCache } from './ResourceCache';
+import type { Resource, SavedResource } from './ResourceEntries';
+import { keyOf } from './resourceKey';
 import type { TaskContext } from './task';
 
 type AnyResourceStore = ResourceStore<unknown, unknown, Untyped>;
@@ -24,12 +27,19 @@ function actionPrefix(dispatcher: Dispatcher<Untyped>, name: string): string {
 
 function withOwnHandlers(prefix: string, handlers: Untyped = {}): Untyped {
   const own: Record<string, (cache: ResourceCache<unknown, unknown>, action: Untyped) => void> = {
-    START: (cache, { args }) => cache.onStart(args[0]),
-    SUCCESS: (cache, { args, result }) => cache.onSuccess(args[0], result),
-    FAILURE: (cache, { args, error }) => cache.onFailure(args[0], error),
-    CANCEL: (cache, { args }) => cache.onCancel(args[0]),
-    INVALIDATE: (cache, { ids }) => ids.forEach((id: unknown) => cache.onInvalidate(id)),
-    EVICT: (cache, { ids }) => ids.forEach((id: unknown) => cache.remove(id)),
+    START: ({ entries }, { args }) => entries.onStart(args[0]),
+    SUCCESS({ entries, views }, { args, result }) {
+      entries.onSuccess(args[0], result);
+      views.noteOutcome(keyOf(args[0]));
+    },
+    FAILURE({ entries, views }, { args, error }) {
+      entries.onFailure(args[0], error);
+      views.noteOutcome(keyOf(args[0]));
+    },
+    CANCEL: ({ entries }, { args }) => entries.onCancel(args[0]),
+    PRIME: (cache, { id, data }) => cache.onPrime(id, data),
+    INVALIDATE: ({ entries }, { ids }) => ids.forEach((id: unknown) => entries.onInvalidate(id)),
+    EVICT: ({ entries }, { ids }) => ids.forEach((id: unknown) => entries.remove(keyOf(id))),
   };
   if (typeof handlers !== 'object' || !handlers) refuse(`${prefix}'s handlers`, 'an object', handlers);
   const all = { ...handlers };
@@ -46,7 +56,8 @@ function withOwnHandlers(prefix: string, handlers: Untyped = {}): Untyped {
 }
 
 /**
- * Caches remote reads by id. What a handler of your own returns is ignored.
+ * Caches remote reads by id. Ids that are plain objects or arrays are compared by content.
+ * What a handler of your own returns is ignored.
  *
  * @example
  * class ProfileStore extends ResourceStore<Profile> {
@@ -66,6 +77,11 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
     const prefix = actionPrefix(dispatcher, displayName || name || 'ResourceStore');
     expectAtLeast(maxAge, 0, `${prefix}.maxAge`);
     expectAtLeast(maxEntries, 1, `${prefix}.maxEntries`);
+    if (DEV && process.env.NODE_ENV !== 'production' && !displayName) {
+      warnOnce(
+        `${name || 'A ResourceStore'} has no displayName, so its action types change when it is minified. Add: static displayName = '${name || 'MyStore'}'.`,
+      );
+    }
     super(dispatcher, withOwnHandlers(prefix, handlers));
     const core = this[INTERNAL];
     core.call = callAndIgnoreResult;
@@ -78,7 +94,7 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
 
   /** The state of one value: the same object until it changes. It fetches nothing. */
   read(id: Id): Resource<T> {
-    return cacheOf(this).read(id);
+    return cacheOf(this).entries.read(keyOf(id));
   }
 
   /** The data: from the cache if it is fresh, else from the request in flight or a new one. */
@@ -91,13 +107,23 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
     cacheOf(this).invalidate(id);
   }
 
-  /** The entries as `[id, { status, data, error }]` pairs. */
-  override dehydrate(): [Id, Resource<T>][] {
-    return cacheOf(this).dehydrate();
+  /** Sets one value as if it had just been loaded. No response that is already on its way replaces it. */
+  prime(id: Id, data: T): void {
+    cacheOf(this).prime(id, data);
   }
 
-  /** Replaces all entries. Their age counts from now. */
-  override rehydrate(state: [Id, Resource<T>][]): void {
+  /** A source that wakes when the value with this id changes. While it has a listener, the value is on screen. */
+  override key(id: unknown): Listenable<this> {
+    return super.key(keyOf(id));
+  }
+
+  /** The entries as `[id, { status, data, error, loadedAt, isInvalid }]` pairs. */
+  override dehydrate(): [Id, SavedResource<T>][] {
+    return cacheOf(this).entries.dehydrate();
+  }
+
+  /** Replaces all entries. */
+  override rehydrate(state: [Id, SavedResource<T>][]): void {
     hold(() => cacheOf(this).rehydrate(state));
   }
 }

@@ -1,6 +1,8 @@
 'use client';
 import * as React from 'react';
-import { type Resource, ResourceCache } from '../async/ResourceCache';
+import { ResourceCache } from '../async/ResourceCache';
+import { IDLE, type Resource } from '../async/ResourceEntries';
+import { keyOf } from '../async/resourceKey';
 import type { ResourceStore } from '../async/ResourceStore';
 import type { Untyped } from '../dispatch/actions';
 import { refuse } from '../dispatch/errors';
@@ -12,33 +14,47 @@ import { useStateFromStores } from './useStateFromStores';
 
 type StoreOrClass<T, Id> = ResourceStore<T, Id, Untyped> | StoreClass<ResourceStore<T, Id, Untyped>>;
 
-function useCached<T, Id>(source: StoreOrClass<T, Id>, id: Id): [Resource<T>, ResourceCache<T, Id>] {
+/** What a view with no id listens to. It is no entry's key. */
+const NO_KEY = {};
+
+function useCached<T, Id>(source: StoreOrClass<T, Id>, id: Id | undefined) {
   const core = resolve([source], useRouter())[0].feed as StoreCore<ResourceStore<T, Id, Untyped>>;
   const cache =
     ResourceCache.of<T, Id>(core) ?? refuse('The store of a resource', 'a ResourceStore or its class', source);
-  if (id === undefined) refuse(`An id of ${core.name()}`, 'defined', id);
-  const resource = useStateFromStores([new KeySource(core, id)], (store) => store.read(id), [id]);
-  React.useEffect(() => cache.show(id), [cache, id]);
-  return [resource, cache];
+  const { views } = cache;
+  const key = keyOf(id);
+  views.noteRender(key);
+  const resource = useStateFromStores(
+    [new KeySource(core, id === undefined ? NO_KEY : key)],
+    (store) => (id === undefined ? IDLE : store.read(id)),
+    [key],
+  );
+  // eslint-disable-next-line react-hooks/exhaustive-deps -- the key stands for the id, which may be written inline
+  React.useEffect(() => (id === undefined ? undefined : views.show(id, key)), [views, key]);
+  React.useEffect(() => views.noteCommit(key), [views, key, resource]);
+  return { resource, cache, key };
 }
 
 /**
  * The state of one remote value. After the component commits, it is fetched if missing or stale.
+ * With `undefined` for an id it is idle, and loads nothing.
  *
  * @example
  * const { status, data, error } = useResource(ProfileStore, userId);
  */
-export function useResource<T, Id>(store: StoreOrClass<T, Id>, id: NoInfer<Id>): Resource<T> {
-  return useCached(store, id)[0];
+export function useResource<T, Id>(store: StoreOrClass<T, Id>, id: NoInfer<Id> | undefined): Resource<T> {
+  return useCached(store, id).resource;
 }
 
 const hasData = (resource: Resource<unknown>) => resource.status === 'done' || resource.data !== undefined;
 
 /** The data of one remote value. It suspends until there is some, and throws the error if the first load fails. */
 export function useSuspenseResource<T, Id>(store: StoreOrClass<T, Id>, id: NoInfer<Id>): T {
-  const [selected, cache] = useCached(store, id);
+  const { resource: selected, cache, key } = useCached(store, id);
+  cache.expectId(id);
   // While hydrating, what is selected is what the server sent, and no fetch would ever add to that.
-  const resource = hasData(selected) ? selected : cache.read(id);
-  if (hasData(resource)) return resource.data as T;
-  throw resource.status === 'failed' ? resource.error : cache.suspend(id);
+  const resource = hasData(selected) ? selected : cache.entries.read(key);
+  if (!hasData(resource)) throw cache.views.obstacle(id, key);
+  cache.views.hold(key);
+  return resource.data as T;
 }

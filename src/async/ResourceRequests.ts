@@ -1,0 +1,85 @@
+import type { Untyped } from '../dispatch/actions';
+import type { Scope } from '../scope/Scope';
+import { copy } from '../stores/plain';
+import type { StoreCore } from '../stores/StoreCore';
+import { abortError, hasEnded, runsTasks } from './Call';
+import { type Deferred, deferred } from './deferred';
+import { keyOf } from './resourceKey';
+import { type Task, task, type TaskCall, type TaskContext } from './task';
+
+/** One request, and those who wait for it. */
+export interface Flight<T, Id> {
+  readonly id: Id;
+  readonly startedAt: number;
+  readonly outcome: Deferred<T>;
+  /** Whether it took the place of a request that had not ended. */
+  readonly isRestart: boolean;
+  call?: TaskCall<T>;
+  /** The outcome of the one request that follows it, for all the invalidations that came meanwhile. */
+  next?: Deferred<T>;
+  /** Those who waited for it get their answer elsewhere. */
+  isSuperseded?: boolean;
+}
+
+/** A ResourceStore's requests: at most one in flight for each key, and one more to follow it. */
+export class ResourceRequests<T, Id> {
+  readonly flights = new Map<unknown, Flight<T, Id>>();
+  private readonly task: Task<string, [Id], Untyped>;
+
+  constructor(
+    private readonly core: StoreCore,
+    private readonly scope: Scope,
+    private readonly name: string,
+    load: (id: Id, context: TaskContext) => unknown,
+    private readonly onLanded: (key: unknown, flight: Flight<T, Id>) => void,
+  ) {
+    this.task = task(name, (context, id: Id) => load(id, context), { concurrency: 'latest', key: keyOf });
+    core.cleanUps.push(() => this.flights.forEach((flight) => flight.call?.abort()));
+  }
+
+  /** The request whose ending action is yet to come. */
+  inFlight(key: unknown): Flight<T, Id> | undefined {
+    const flight = this.flights.get(key);
+    return flight?.call && hasEnded(flight.call) ? undefined : flight;
+  }
+
+  /** Starts a request. It aborts an older one, and those who wait for that get this one's outcome. */
+  start(id: Id): Promise<T> {
+    const key = keyOf(id);
+    const older = this.inFlight(key);
+    const outcome = older?.outcome ?? deferred<T>();
+    if (!runsTasks(this.scope) || this.core.isDestroyed) {
+      if (!older) outcome.reject(abortError(this.name));
+      return outcome.promise;
+    }
+    if (older) older.isSuperseded = true;
+    older?.next?.resolve(outcome.promise as T);
+    // A copy, since the caller may change its object while the request's actions still need it.
+    const flight: Flight<T, Id> = { id: copy(id), startedAt: Date.now(), outcome, isRestart: !!older };
+    this.flights.set(key, flight);
+    flight.call = this.scope.run(this.task, flight.id);
+    flight.call.then(
+      (data) => this.land(key, flight, (waiters) => waiters.resolve(data)),
+      (error) => this.land(key, flight, (waiters) => waiters.reject(error), error?.code === 'ABORTED'),
+    );
+    return outcome.promise;
+  }
+
+  /** Aborts a request, and gives `data` to those who wait for it. */
+  answer(flight: Flight<T, Id>, data: T): void {
+    flight.isSuperseded = true;
+    flight.outcome.resolve(data);
+    flight.next?.resolve(data);
+    flight.call?.abort();
+  }
+
+  private land(key: unknown, flight: Flight<T, Id>, settle: (waiters: Deferred<T>) => void, wasAborted = false): void {
+    if (this.flights.get(key) === flight) this.flights.delete(key);
+    if (flight.isSuperseded) return;
+    const { id, outcome, next } = flight;
+    settle(outcome);
+    if (next && wasAborted) settle(next);
+    else if (next) (this.inFlight(key)?.outcome.promise ?? this.start(id)).then(next.resolve, next.reject);
+    this.onLanded(key, flight);
+  }
+}
