@@ -3,6 +3,7 @@ import { refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { effects, enqueue, waits } from '../dispatch/queue';
 import { origin } from '../journal/origin';
+import { onReset, type ResetHook } from '../scope/reset';
 import { type Scope, scopeOfRouter } from '../scope/Scope';
 import { copy } from '../stores/plain';
 import type { StoreCore } from '../stores/StoreCore';
@@ -26,7 +27,7 @@ const caches = /* @__PURE__ */ new WeakMap<StoreCore, ResourceCache<Untyped, Unt
 export class ResourceCache<T, Id> {
   readonly entries: ResourceEntries<T, Id>;
   readonly requests: ResourceRequests<T, Id>;
-  readonly views = new ResourceViews<T, Id>(this);
+  readonly views: ResourceViews<T, Id> = new ResourceViews(this);
   private readonly scope: Scope;
 
   constructor(
@@ -40,6 +41,7 @@ export class ResourceCache<T, Id> {
       this.evict(key, startedAt),
     );
     caches.set(core, this);
+    core.cleanUps.push(onReset(core.router, this.reloadAfterReset()));
   }
 
   static of<T, Id>(core: StoreCore): ResourceCache<T, Id> | undefined {
@@ -109,22 +111,33 @@ export class ResourceCache<T, Id> {
   }
 
   rehydrate(state: unknown): void {
-    const { entries, views } = this;
-    const next = entries.parse(state, Date.now());
+    const { entries, requests, views } = this;
+    // An older release stored no times, and what it stored may be of any age.
+    const next = entries.parse(state, origin === 'storage' ? 0 : Date.now());
     const dropped = [...entries.byKey].filter(([key]) => !next.has(key));
     for (const [key] of dropped) entries.remove(key);
     next.forEach((entry, key) => entries.put(key, entry));
-    if (origin === 'rollback') return;
-    next.forEach((_entry, key) => views.preload(key));
-    if (!runsTasks(this.scope)) return;
+    if (origin === 'server' || origin === 'app') next.forEach((_entry, key) => views.preload(key));
+    if (origin === 'rollback' || !runsTasks(this.scope)) return;
     // Views would be left idle, and responses that were meant for the old state would still arrive.
-    enqueue(waits, {
-      run: () => {
-        for (const [key, { id }] of dropped) {
-          if (entries.read(key).status !== 'done' && this.isWanted(key)) void this.requests.start(id);
+    for (const [key, { id }] of dropped) {
+      const earlier = requests.inFlight(key);
+      const isDue = () => entries.read(key).status !== 'done' && (requests.inFlight(key) ?? earlier) === earlier;
+      if (this.isWanted(key)) enqueue(waits, { run: () => isDue() && this.isWanted(key) && requests.start(id) });
+    }
+  }
+
+  private reloadAfterReset(): ResetHook {
+    const shown: [unknown, { id: Id }][] = [];
+    return {
+      // Aborting a first load removes its entry, so the ids are noted first.
+      before: () => this.entries.byKey.forEach((entry, key) => this.isOnScreen(key) && shown.push([key, entry])),
+      after: () => {
+        for (const [key, { id }] of shown.splice(0)) {
+          if (this.entries.byKey.get(key)?.isInvalid !== false && !this.requests.inFlight(key)) void this.fetch(id);
         }
       },
-    });
+    };
   }
 
   /** Gets data that is newer than an invalidation. A response that is on its way may be older. */

@@ -1,6 +1,17 @@
 import { fail, MillraceError } from '../dispatch/errors';
-import type { ResourceCache } from './ResourceCache';
+import type { StoreCore } from '../stores/StoreCore';
+import type { ResourceEntries } from './ResourceEntries';
 import { dependsOnIdentity } from './resourceKey';
+import type { ResourceRequests } from './ResourceRequests';
+
+/** The cache, as its views see it. */
+interface Cache<T, Id> {
+  readonly core: StoreCore;
+  readonly name: string;
+  readonly entries: ResourceEntries<T, Id>;
+  readonly requests: ResourceRequests<T, Id>;
+  isFresh(key: unknown): boolean;
+}
 
 /** A view that is suspended, or was put aside for a spinner, holds no subscription. Its entry is kept by time. */
 const HOLD_MS = 10_000;
@@ -56,7 +67,7 @@ export class ResourceViews<T, Id> {
   private readonly evictedEarly = new Set<unknown>();
   private strays = { rounds: 0, at: 0, hasRendered: false };
 
-  constructor(private readonly cache: ResourceCache<T, Id>) {}
+  constructor(private readonly cache: Cache<T, Id>) {}
 
   isAwaited(key: unknown): boolean {
     return this.suspended.has(key);

@@ -46,7 +46,7 @@ export class Hydration {
       const name = displayNameOf(core);
       if (name && names.has(name)) refuseTwins(name);
       if (name) names.add(name);
-      if (!(core.store.shouldDehydrate?.() ?? core.lastChange)) continue;
+      if (!(core.store.shouldDehydrate?.() ?? (core.lastChange && core.lastOrigin !== 'reset'))) continue;
       if (!name)
         fail('DISPLAY_NAME', `${core.name()} needs a static displayName to be dehydrated: minifiers rename classes.`);
       setOwn(stores, name, core.store.dehydrate!());
@@ -76,6 +76,11 @@ export class Hydration {
     states.forEach((storeState, name) => takers.has(name) || this.unclaimed.set(name, storeState));
     if (typeof document !== 'undefined' && !isServerCopy(this.router))
       (this.serverCopy ||= new ServerCopy(this.router, this.createCopy)).add(state.stores);
+  }
+
+  /** Drops the state that no store has taken. The server's copy stays, for HTML that is yet to be hydrated. */
+  forget(): void {
+    this.unclaimed.clear();
   }
 
   stop(): void {

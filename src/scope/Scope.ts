@@ -5,10 +5,13 @@ import { INTERNAL } from '../dispatch/internal';
 import { batch } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
 import { attempt } from '../dispatch/thrown';
+import { onCommit, onRollback } from '../journal/log';
+import { isReplay, origin } from '../journal/origin';
 import { destroy } from '../stores/lifecycle';
 import { instanceOf, registryOf, withConfirmedState } from '../stores/registry';
 import { expectSources, resolve, type Source, type StoreClass, type ValueOf } from '../stores/source';
 import { Hydration, type ScopeState } from './Hydration';
+import { runReset } from './reset';
 
 /**
  * What differs by request, such as an API client and the user. Augment it to type `env` everywhere.
@@ -74,6 +77,31 @@ function hydrationOf(scope: Scope): Hydration {
   }));
 }
 
+/** A subscriber to a cancel action may start a task, whose own cancel may start another. */
+const MAX_ABORT_ROUNDS = 10;
+
+function abortAll({ running }: ScopeCore, rounds = 1): void {
+  // Newest first, so that aborting a call doesn't start the one queued behind it.
+  while (rounds--) for (const call of [...running].reverse()) attempt(call.abort);
+}
+
+async function resetNow(scope: Scope): Promise<void> {
+  const core = scope[INTERNAL];
+  const results: unknown[] = [];
+  const stopWork = () => {
+    abortAll(core, MAX_ABORT_ROUNDS);
+    core.hydration?.forget();
+  };
+  try {
+    if (!core.isDisposed) batch(() => runReset(scope.dispatcher[INTERNAL], stopWork, results));
+  } catch (error) {
+    results.unshift(Promise.reject(error));
+  }
+  // One step that fails must not end the wait for the others.
+  await Promise.all(results.map((result) => Promise.resolve(result).catch(() => {})));
+  await Promise.all(results);
+}
+
 /** A dispatcher with its own store instances: one for each request, test or story. */
 export class Scope {
   declare readonly [INTERNAL]: ScopeCore;
@@ -121,16 +149,30 @@ export class Scope {
     hydrationOf(this).rehydrate(state);
   }
 
+  /**
+   * Forgets everything, for a logout or between tests. At once, it aborts the tasks, empties the resources and
+   * returns the stores to their defaults; they go on working. It resolves when what they saved is deleted.
+   */
+  reset(): Promise<void> {
+    expectLive(this);
+    // A handler that is being replayed has had its effect already.
+    if (isReplay(origin)) return Promise.resolve();
+    return new Promise((resolve) => {
+      // Aborts and deletions can't be taken back, so a transaction's reset waits for the commit.
+      onRollback(resolve);
+      onCommit(() => this.dispatcher.wait(() => resolve(resetNow(this))));
+    });
+  }
+
   /** Aborts its tasks and destroys its stores. Any later use is an error, except of `defaultScope`. */
   dispose(): void {
     const core = this[INTERNAL];
     this.dispatcher.wait(() => {
       if (core.isDisposed) return;
       batch(() => {
-        // Newest first, so that aborting a call doesn't start the one queued behind it.
-        for (const call of [...core.running].reverse()) attempt(call.abort);
+        abortAll(core);
         core.isDisposed = this.dispatcher !== singleton;
-        for (const call of core.running) attempt(call.abort);
+        abortAll(core);
         core.hydration?.stop();
         core.hydration = undefined;
         destroy(this.dispatcher);

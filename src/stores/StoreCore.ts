@@ -11,6 +11,7 @@ import { attempt } from '../dispatch/thrown';
 import { type Change, type Journaled, type Reader, tellReaders } from '../journal/change';
 import { canRollBack, log, onRollback, permanently, type Section, section } from '../journal/log';
 import { type Origin, origin } from '../journal/origin';
+import { copy } from './plain';
 import { type KeyVersions, Publisher } from './Publisher';
 import type { Feed, Link } from './source';
 import type { StoreList } from './StoreList';
@@ -177,7 +178,8 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   /** Notes the present state as the defaults, unless they are known. */
   keepDefaults(): void {
     if (this.defaults || !this.hasProtocol()) return;
-    const state = this.wholeState();
+    // A copy, since a store may go on writing to what it returned.
+    const state = copy(this.wholeState());
     this.defaults = () => state;
   }
 
