@@ -1,0 +1,138 @@
+import { DEV } from '../dispatch/development';
+import { Channel, WATCHERS_ONLY } from '../stores/Channel';
+import type { Feed, Link } from '../stores/source';
+import type { StoreCore } from '../stores/StoreCore';
+import type { Group, GroupReader } from './Group';
+import { type Failure, type Grouping, KEYS } from './Grouping';
+import { type ListSource, ListView } from './IndexList';
+import { ListDiff } from './ListDiff';
+
+/** The index that a list belongs to. */
+export interface Owner {
+  readonly stores: Set<StoreCore>;
+  readonly grouping: Grouping;
+  /** When an option last began or ceased to throw, which is a change of every list. */
+  readonly failureChangedAt: number;
+  /** The lists that the update in progress has touched. */
+  readonly touched: ListFeed[];
+  /** The lists that may have news for their listeners. */
+  readonly due: ListFeed[];
+  name(): string;
+  /** Brings every list up to date. Returns what an option threw, if one still does. */
+  refresh(): Failure | undefined;
+  watch(feed: ListFeed): void;
+  unwatch(feed: ListFeed): void;
+}
+
+/** Stands for one state of a list. What readers get for it is made when the first of them asks. */
+interface Edition {
+  value: unknown;
+}
+
+/** One list of an index, as a source: a group, all rows, or the keys. */
+export class ListFeed implements Feed, GroupReader, ListSource {
+  readonly link: Link = { feed: this };
+  readonly stores: Set<StoreCore>;
+  private readonly sinceBase = new ListDiff();
+  /** What the update in progress has done, if `edition` is not `base`. */
+  private readonly sinceEdition = new ListDiff();
+  /** Whether it is in the index's queue of lists that were touched, or of those whose listeners are to be told. */
+  private isTouched = false;
+  private isDue = false;
+  private readonly channel = new Channel(0);
+  private edition: Edition = { value: undefined };
+  /** The edition that its listeners last heard of. With no listeners, it keeps up with `edition`. */
+  private base = this.edition;
+  /** What all its listeners know. It is unset if they differ, as when one has joined in the middle of a change. */
+  private told: Edition | Failure | undefined = undefined;
+  private toldAt = 0;
+
+  constructor(
+    private readonly index: Owner,
+    private readonly group: Group,
+  ) {
+    this.stores = index.stores;
+    group.reader = this;
+  }
+
+  name(): string {
+    return this.index.name();
+  }
+
+  read(): unknown {
+    const group = this.current();
+    if (group.key !== KEYS) return (this.edition.value ||= new ListView(this));
+    const keys = (this.edition.value ||= group.ids(0, Infinity));
+    return DEV && process.env.NODE_ENV !== 'production' ? Object.freeze(keys) : keys;
+  }
+
+  current(): Group {
+    const failure = this.index.refresh();
+    if (failure) throw failure.error;
+    return this.group;
+  }
+
+  positionOf(id: unknown): number {
+    return this.index.grouping.positionOf(id, this.current());
+  }
+
+  changedAt(): number {
+    this.index.refresh();
+    return Math.max(this.channel.version, this.index.failureChangedAt);
+  }
+
+  open(): Channel {
+    const outcome = this.index.refresh() || this.edition;
+    if (!this.channel.members.size) {
+      this.told = outcome;
+      this.toldAt = this.changedAt();
+      this.index.watch(this);
+    } else if (this.told !== outcome) this.told = undefined;
+    return this.channel;
+  }
+
+  unlisten(id: unknown): void {
+    if (!this.channel.remove(id)) return;
+    this.index.unwatch(this);
+    this.rebase();
+  }
+
+  note(isInserted: boolean, previous: unknown, id: unknown, next: unknown): void {
+    this.sinceBase.note(isInserted, previous, id, next);
+    if (this.edition !== this.base) this.sinceEdition.note(isInserted, previous, id, next);
+    if (!this.isTouched) this.index.touched.push(this);
+    this.isTouched = true;
+  }
+
+  /** Ends an update that touched it. A change that was read and then taken back gives the old edition again. */
+  settle(time: number): void {
+    const isUnchanged = (this.edition === this.base ? this.sinceBase : this.sinceEdition).isEmpty;
+    this.sinceEdition.reset();
+    this.isTouched = false;
+    if (isUnchanged) return;
+    this.edition = this.sinceBase.isEmpty ? this.base : { value: undefined };
+    this.channel.version = time;
+    if (this.channel.members.size) this.schedule();
+    else this.rebase();
+  }
+
+  schedule(): void {
+    if (!this.isDue) this.index.due.push(this);
+    this.isDue = true;
+  }
+
+  tell(): void {
+    const { told, toldAt } = this;
+    const version = (this.toldAt = this.changedAt());
+    const outcome = (this.told = this.index.grouping.failure || this.edition);
+    this.isDue = false;
+    this.rebase();
+    // A view may have rendered a list that was then taken back.
+    if (outcome !== told || version > toldAt) this.channel.hear(version, outcome === told ? WATCHERS_ONLY : version);
+  }
+
+  private rebase(): void {
+    this.base = this.edition;
+    this.sinceBase.reset();
+  }
+}

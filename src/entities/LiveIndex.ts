@@ -1,0 +1,99 @@
+import { waitForStores } from '../derive/waitForStores';
+import { actionStart } from '../dispatch/clock';
+import { fail } from '../dispatch/errors';
+import type { Listener } from '../stores/Channel';
+import { watch } from '../stores/source';
+import type { StoreCore } from '../stores/StoreCore';
+import type { EntityTable } from './EntityTable';
+import { ALL, type Failure, Grouping } from './Grouping';
+import type { IndexOptions } from './indexOptions';
+import { ListFeed, type Owner } from './ListFeed';
+import { NEVER_READ, WriteLog } from './WriteLog';
+
+/**
+ * An index over one store. It catches up when it is read and when the store's listeners are told,
+ * so a write that is taken back before then moves nothing. The store refers to it only while a list has listeners.
+ */
+export class LiveIndex implements Listener, Owner {
+  removed = false;
+  readonly stores: Set<StoreCore>;
+  readonly grouping: Grouping;
+  failureChangedAt = 0;
+  readonly touched: ListFeed[] = [];
+  due: ListFeed[] = [];
+  private readonly log: WriteLog;
+  /** How far it has read the log. */
+  private cursor = NEVER_READ;
+  private isUpdating = false;
+  private readonly watched = new Set<ListFeed>();
+  private stopWatching: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly core: StoreCore,
+    options: IndexOptions<unknown, unknown>,
+  ) {
+    const { rows } = core.initialize().table as EntityTable<unknown, unknown>;
+    this.stores = new Set([core]);
+    this.grouping = new Grouping(core, rows, options);
+    this.log = WriteLog.of(core, rows);
+  }
+
+  name(): string {
+    return `createIndex(${this.core.name()})`;
+  }
+
+  feedOf(key: unknown): ListFeed {
+    const { grouping } = this;
+    if (key === ALL && !grouping.hasAll) {
+      grouping.hasAll = true;
+      this.cursor = NEVER_READ;
+    }
+    const group = grouping.lend(key);
+    return (group.reader as ListFeed | undefined) || new ListFeed(this, group);
+  }
+
+  refresh(): Failure | undefined {
+    if (this.isUpdating)
+      fail('CIRCULAR_DERIVE', `An option of ${this.name()} reads that index. Compute it from the row alone.`);
+    if (actionStart) waitForStores(this.stores);
+    if (this.cursor !== this.log.end) this.update();
+    return this.grouping.failure;
+  }
+
+  watch(feed: ListFeed): void {
+    this.watched.add(feed);
+    this.stopWatching ||= watch([this.core.link], this);
+  }
+
+  unwatch(feed: ListFeed): void {
+    if (!this.watched.delete(feed) || this.watched.size) return;
+    this.stopWatching!();
+    this.stopWatching = undefined;
+  }
+
+  hear(): void {
+    this.refresh();
+    const { due } = this;
+    if (!due.length) return;
+    this.due = [];
+    for (const feed of due) feed.tell();
+  }
+
+  private update(): void {
+    const { grouping, log, touched } = this;
+    const { failure } = grouping;
+    const ids = log.since(this.cursor);
+    this.cursor = log.end;
+    this.isUpdating = true;
+    try {
+      grouping.update(ids);
+    } finally {
+      this.isUpdating = false;
+    }
+    const { version } = this.core;
+    while (touched.length) touched.pop()!.settle(version);
+    if (grouping.failure === failure) return;
+    this.failureChangedAt = version;
+    for (const feed of this.watched) feed.schedule();
+  }
+}
