@@ -1,6 +1,5 @@
 import {
-  derive,
-  deriveFamily,
+  createIndex,
   type Dispatcher,
   EntityStore,
   PersistedStore,
@@ -105,15 +104,11 @@ export class MessageStore extends EntityStore<Message> {
   }
 }
 
-export const messageIdsIn = deriveFamily((channelId: string) =>
-  derive([MessageStore], (messages) =>
-    messages
-      .all()
-      .filter((message) => message.channelId === channelId)
-      .sort((a, b) => Number(!!a.isPending) - Number(!!b.isPending) || a.at - b.at)
-      .map((message) => message.id),
-  ),
-);
+/** A message that is still being sent has only this device's time, and so stays at the end. */
+export const messagesByChannel = createIndex(MessageStore, {
+  groupBy: (message) => message.channelId,
+  sortBy: (message) => [!!message.isPending, message.at],
+});
 
 interface Search {
   text: string;

@@ -1,7 +1,7 @@
 import { dispatcher, useStateFromStores } from 'millrace';
 import { memo, useState } from 'react';
 import { editTodo } from './actions';
-import { type Todo, todos, visibleIds } from './stores';
+import { byStatus, filter, type Todo, todos } from './stores';
 
 function Editor({ todo, onClose }: { todo: Todo; onClose: () => void }) {
   const [text, setText] = useState(todo.text);
@@ -47,11 +47,12 @@ const Row = memo(function Row({ id }: { id: string }) {
 });
 
 export function TodoList() {
-  const ids = useStateFromStores([visibleIds], (value) => value);
-  if (!ids.length) return <p className="empty">Nothing here.</p>;
+  const shown = useStateFromStores([filter], (value) => value);
+  const list = useStateFromStores([shown === 'all' ? byStatus.all : byStatus.group(shown)], (value) => value);
+  if (!list.size) return <p className="empty">Nothing here.</p>;
   return (
     <ul>
-      {ids.map((id) => (
+      {list.slice().map((id) => (
         <Row key={id} id={id} />
       ))}
     </ul>

@@ -1,4 +1,13 @@
-import { derive, DeviceSettingsStore, type Dispatcher, dispatcher, EntityStore, persist, ReduceStore } from 'millrace';
+import {
+  createIndex,
+  derive,
+  DeviceSettingsStore,
+  type Dispatcher,
+  dispatcher,
+  EntityStore,
+  persist,
+  ReduceStore,
+} from 'millrace';
 import { keepAcrossReloads } from 'millrace/devtools';
 
 export interface Todo {
@@ -97,13 +106,8 @@ persist(todos, {
     dispatcher.wait(() => dispatcher.dispatch({ type: 'NOTICE_SHOW', text: message, isError: true })),
 });
 
-export const openCount = derive([todos], (store) => store.all().filter((todo) => !todo.done).length);
+export const byStatus = createIndex(todos, { groupBy: (todo) => (todo.done ? 'done' : 'active') });
+
+export const openCount = derive([byStatus.group('active')], (list) => list.size);
 
 export const filter = derive([view], (store) => store.getState().filter);
-
-export const visibleIds = derive(
-  [todos, filter],
-  (store, shown) =>
-    shown === 'all' ? store.ids() : store.ids().filter((id) => store.get(id)!.done === (shown === 'done')),
-  (a, b) => a === b || (a.length === b.length && a.every((id, i) => id === b[i])),
-);

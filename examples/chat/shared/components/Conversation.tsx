@@ -2,7 +2,7 @@ import { useDispatch, useStateFromStores, useStateFromStoresArray, useStore, use
 import type { SubmitEvent } from 'react';
 import { send } from '../actions';
 import { channelPath } from '../model';
-import { ChannelStore, draftKey, DraftStore, messageIdsIn, SessionStore } from '../stores';
+import { ChannelStore, draftKey, DraftStore, messagesByChannel, SessionStore } from '../stores';
 import { MessageRow } from './MessageRow';
 
 function Composer({ userId, channelId }: { userId: string; channelId: string }) {
@@ -35,7 +35,7 @@ function Composer({ userId, channelId }: { userId: string; channelId: string }) 
 export function Conversation() {
   const { userId, channelId, problem } = useStateFromStores([SessionStore], (store) => store.getState());
   const topic = useStateFromStores([ChannelStore], (store) => store.get(channelId)?.topic, [channelId]);
-  const ids = useStateFromStoresArray([messageIdsIn(channelId)], (value) => value);
+  const ids = useStateFromStoresArray([messagesByChannel.group(channelId)], (list) => list.slice());
   return (
     <main>
       <header>
