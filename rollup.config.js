@@ -44,7 +44,7 @@ export default {
   input: entries.map((entry) => `src/${entry}.ts`),
   // devalue is inlined. It ships only ES modules, in syntax that webpack 4 can't parse, and it
   // doesn't promise a stable format, so the version that reads users' saved state is ours to pick.
-  external: ['react', 'eventemitter3', 'idb-keyval'],
+  external: ['react', 'eventemitter3'],
   plugins: [
     nodeResolve({ extensions: ['.ts', '.js'] }),
     esbuild({ target: 'es2018', include: /\.[jt]s$/, exclude: [], sourceMap: false }),

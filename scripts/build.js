@@ -120,7 +120,7 @@ function writeLicences() {
     const file = readdirSync(`node_modules/${name}`).find((each) => /^LICEN[CS]E/.test(each));
     return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
   };
-  write('dist/THIRD_PARTY_LICENSES.txt', ['devalue', 'eventemitter3', 'idb-keyval'].map(notice).join('\n\n'));
+  write('dist/THIRD_PARTY_LICENSES.txt', ['devalue', 'eventemitter3'].map(notice).join('\n\n'));
 }
 
 for (const folder of ['dist', 'lib', ...subpaths]) rmSync(folder, { recursive: true, force: true });

@@ -75,7 +75,6 @@ test.each([
   ['{"_format":"markdown","items":[]}', { _format: 'markdown', items: [] }],
   ['{"_state":"draft","items":[]}', { _state: 'draft', items: [] }],
   ['{"_state":{"items":[1]}}', { items: [1] }],
-  ['null', null],
 ])('%s is version 0', (text, state) => expect(startApp(spyStorage({ k: text })).store.getState()).toEqual(state));
 
 test('whatever the text, the reader loads it or reports it, keeps it, and pollutes nothing', () => {

@@ -1,110 +1,103 @@
-import { batch } from '../dispatch/queue';
 import { transaction } from '../dispatch/transaction';
-import type { Origin } from '../journal/origin';
 import { withConfirmedState } from '../stores/registry';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
-import { type Schema, writeText } from './format';
+import { stateFrom } from './format';
+import type { Merge, MergeRules } from './merge';
+import type { Settings } from './options';
 
 /** How a kind of store gives and takes its state. */
 export interface Subject {
   read(): unknown;
   /** Takes saved state or, given `undefined`, goes back to its defaults. */
   apply(saved: unknown): void;
+  /** Its defaults, if they can be known without applying them. */
+  defaults?(): unknown;
+  /** Saved state, with the defaults that it lacks. */
+  complete?(saved: unknown): unknown;
   /** Whether `apply` is the store's `initialize`, so that it needs calling even with nothing saved. */
   isInitializer?: boolean;
   isReadOnly?(): boolean;
-  /** A throw-away cache: saved only on request, and not worth a copy when corrupt. */
+  /** A throw-away cache: saved only on request, never merged, and not worth a copy when corrupt. */
   isCache?: boolean;
 }
 
-/** The store's side of persistence: its state as text, and whether that is yet to be saved. */
+const keepMine: Merge = (_base, mine) => mine;
+
+/** The store's side of persistence. It reads and writes the confirmed state, so nothing provisional is saved. */
 export class Draft {
-  /** Whether it may differ from what is stored. */
+  /** Whether the app has changed the store since its changes were last taken. */
   isDirty = false;
-  /** Its text when it last matched the storage. The same text again is not worth a write. */
-  baseline: string | undefined = undefined;
-  hasApplied = false;
-  /** Its text from before developer tools replaced the state, or persistence stopped. */
-  private frozen: (() => string) | undefined = undefined;
+  /** False until a store whose `initialize` sets its state has been initialized. */
+  hasState: boolean;
+  readonly rules: MergeRules;
 
   constructor(
-    private readonly core: StoreCore,
-    private readonly subject: Subject,
-    private readonly schema: Schema,
-  ) {}
-
-  /** Notes a change. Returns whether it is one to save. */
-  touch(from: Origin): boolean {
-    // A server's state is not the user's, and saving it would have it outrank the server's next.
-    if (from === 'server' || from === 'reload') this.baseline = undefined;
-    if (from !== 'app' && from !== 'backlog') return false;
-    this.frozen = undefined;
-    return (this.isDirty = true);
+    readonly core: StoreCore,
+    readonly subject: Subject,
+    readonly settings: Settings,
+  ) {
+    const { codecs, merge } = settings;
+    const checked: Merge | undefined = merge && ((...states) => stateFrom('merge', () => merge(...states)));
+    this.rules = { codecs, hasRows: !!core.table, merge: subject.isCache ? keepMine : checked };
+    this.hasState = !subject.isInitializer;
   }
 
-  /** Throws if the state can't be written. */
-  text(): string {
-    return this.frozen
-      ? this.frozen()
-      : withConfirmedState(this.core.registry, () => writeText(this.subject.read(), this.schema));
+  get isReadOnly(): boolean {
+    return !!this.subject.isReadOnly?.();
   }
 
-  freeze(): void {
-    if (!this.isDirty) return;
+  confirmed<Result>(run: () => Result): Result {
+    return withConfirmedState(this.core.registry, run);
+  }
+
+  /** `use` must copy what it keeps: the store may write to its state later. */
+  read<Result>(use: (state: unknown) => Result): Result {
+    return this.confirmed(() => use(this.subject.read()));
+  }
+
+  /** For where a store that can't give its state is no fault. The next save meets the same error, and reports it. */
+  tryRead<Result>(use: (state: unknown) => Result): Result | undefined {
     try {
-      const text = this.text();
-      this.frozen = () => text;
-    } catch (error) {
-      this.frozen = () => {
-        throw error;
-      };
+      return this.read(use);
+    } catch {
+      return undefined;
     }
   }
 
-  /** Sets aside the state that `change` would give, and leaves the store as it is. */
-  freezeAfter(change: () => void): void {
+  /** A state of the shape that the store expects. */
+  example(): unknown {
+    return this.subject.defaults ? this.subject.defaults() : this.tryRead((state) => state);
+  }
+
+  complete(saved: unknown): unknown {
+    return this.subject.complete ? this.subject.complete(saved) : saved;
+  }
+
+  /** Gives the store state. That is no change to save, unless a first `initialize` emits one. */
+  give(state: unknown): void {
+    const { subject, hasState } = this;
+    this.hasState = true;
+    this.isDirty = false;
+    if (hasState) this.change(() => subject.apply(state));
+    else subject.apply(state);
+  }
+
+  /** Writes to the store on behalf of the storage. */
+  change(write: () => void): void {
+    replaceState(this.core, 'storage', write);
+  }
+
+  /** Runs `change`, and then leaves the store as it was. */
+  rehearse(change: () => void): void {
     const undo = {};
     try {
       transaction(() => {
         change();
-        this.freeze();
         throw undo;
       });
     } catch (error) {
       if (error !== undo) throw error;
-    }
-  }
-
-  hasUnsavedChanges(): boolean {
-    return this.isDirty && !this.subject.isReadOnly?.() && (!this.baseline || this.tryText() !== this.baseline);
-  }
-
-  /** Gives the store state. That is no change to save, unless a first `initialize` emits one. */
-  apply(state: unknown): void {
-    const { subject } = this;
-    const isFirst = subject.isInitializer && !this.hasApplied;
-    this.hasApplied = true;
-    this.isDirty = false;
-    this.frozen = undefined;
-    batch(() => {
-      if (isFirst) subject.apply(state);
-      else replaceState(this.core, 'storage', () => subject.apply(state));
-      this.takeBaseline();
-    });
-  }
-
-  /** As text, and at once: a store that writes to what its `dehydrate` returned would otherwise look unchanged. */
-  takeBaseline(): void {
-    this.baseline = this.isDirty || this.subject.isCache ? undefined : this.tryText();
-  }
-
-  private tryText(): string | undefined {
-    try {
-      return this.text();
-    } catch {
-      // The next save meets the same error, and reports it.
-      return undefined;
     }
   }
 }

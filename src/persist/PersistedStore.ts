@@ -33,9 +33,20 @@ function optionsOf(Class: typeof PersistedStore): PersistOptions {
     codecs,
     throttleDelay,
     onError,
+    persistMerge: merge,
     keepOnLogout = Class[IS_USER_AGNOSTIC](),
   } = Class;
-  return { key: persistKey, storage, migrations, validate, codecs, throttle: throttleDelay, keepOnLogout, onError };
+  return {
+    key: persistKey,
+    storage,
+    migrations,
+    validate,
+    codecs,
+    merge,
+    throttle: throttleDelay,
+    keepOnLogout,
+    onError,
+  };
 }
 
 /** Calls `initialize`, with the syncs of this call in place of those of the last. */
@@ -77,6 +88,8 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
   declare static validate?: (state: Untyped) => unknown;
   /** For classes of your own in the state. */
   declare static codecs?: Codecs;
+  /** Makes one state of this tab's and another's. By default, plain objects merge by top-level field. */
+  declare static persistMerge?: (base: Untyped, mine: Untyped, theirs: Untyped) => unknown;
   /** Milliseconds from a change to its write. Default: 100. */
   declare static throttleDelay?: number;
   /** While true, it loads but doesn't save. */
@@ -163,7 +176,7 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     return saverOf(this).flush();
   }
 
-  /** Resets the store, and deletes the key and its `.corrupt` copies. */
+  /** Resets the store, and deletes the key and its copies. */
   clear(): Promise<void> {
     return saverOf(this).clear();
   }

@@ -1,78 +1,105 @@
-import type { Untyped } from '../dispatch/actions';
 import { type ErrorCode, type MillraceError, reportTo, wrapError } from '../dispatch/errors';
-import type { StoreCore } from '../stores/StoreCore';
-import { isServerCopy } from '../scope/ServerCopy';
+import { type Driver, type Found, ownDrivers } from './Driver';
+import type { Log } from './format';
 import type { Steps } from './Lane';
-import type { PersistError, Settings } from './options';
+import type { PersistError, PersistOptions } from './options';
 import { isPage } from './page';
-import { type BuiltInStorage, memoryStorage } from './storage';
+import type { Writes } from './Replica';
+import { type BuiltInStorage, memoryStorage, type StateStorage } from './storage';
+import { textDriver, textOf } from './textDriver';
 
-const COPY_SUFFIXES = ['.corrupt', '.corrupt.2', '.corrupt.3', '.corrupt.4', '.corrupt.5'];
+const CORRUPT = ['.corrupt', '.corrupt.2', '.corrupt.3', '.corrupt.4', '.corrupt.5'];
+const BACKUP = '.backup';
+const RETRY = 'the next change or flush() tries again';
+
+export const isCopyKey = (key: string): boolean => [...CORRUPT, BACKUP].some((suffix) => key.endsWith(suffix));
+
+export const driverOf = (storage: StateStorage): Driver => ownDrivers.get(storage) ?? textDriver(storage);
 
 /** One key in one storage, with its copies. Each fault of the storage is reported here, then thrown. */
 export class Slot {
-  storage: BuiltInStorage;
-  /** Whether the storage answers with promises. */
-  isAsync = false;
+  declare storage: StateStorage;
+  declare driver: Driver;
   private hasBeenRead = false;
 
   constructor(
-    private readonly core: StoreCore,
-    private readonly settings: Settings,
+    private readonly ownerName: () => string,
+    private readonly options: Pick<PersistOptions, 'key' | 'storage' | 'onError'>,
   ) {
-    this.storage = this.chooseStorage();
+    this.use(this.chooseStorage());
   }
 
   report(code: ErrorCode, outcome: string, cause: unknown): PersistError {
-    const { key, onError } = this.settings;
-    const error = Object.assign(wrapError(code, `"${key}" (${this.core.name()}) ${outcome}`, cause), { key });
+    const { key, onError } = this.options;
+    const error = Object.assign(wrapError(code, `"${key}" (${this.ownerName()}) ${outcome}`, cause), { key });
     reportTo(onError, error);
     return error;
   }
 
-  *read(): Steps<string | null> {
+  *read(log?: Log): Steps<Found | undefined> {
     try {
-      const text = yield* this.get(this.settings.key);
+      const found = yield* this.driver.read(this.options.key, log);
       this.hasBeenRead = true;
-      return text;
+      return found;
     } catch (cause) {
       if (this.hasBeenRead || (cause as Error)?.name !== 'SecurityError') {
         throw this.report('READ_FAILED', 'could not be read, so it is not written over', cause);
       }
-      this.storage = this.fallBackToMemory(cause);
-      return null;
+      this.use(this.fallBackToMemory(cause));
+      return yield* this.read();
     }
   }
 
-  *write(text: string): Steps {
+  *write(found: Found, writes: Writes, spentNotes: string[]): Steps {
     try {
-      yield this.storage.setItem(this.settings.key, text);
+      yield* found.commit(writes, spentNotes);
     } catch (cause) {
-      throw this.report('WRITE_FAILED', 'could not be saved; the next change or flush() tries again', cause);
+      throw this.report('WRITE_FAILED', `could not be saved; ${RETRY}`, cause);
+    }
+  }
+
+  /** Starts at once. Tells whether the note was stored; a note is a second way to save, so a failure is no fault. */
+  *putNote(tab: string, text: string): Steps<boolean> {
+    try {
+      yield this.driver.putNote!(this.options.key, tab, text);
+      return true;
+    } catch {
+      return false;
     }
   }
 
   *remove(): Steps {
-    const { key } = this.settings;
+    const { key } = this.options;
     try {
-      yield this.storage.removeItem(key);
-      for (const suffix of COPY_SUFFIXES) {
-        // A copy that can't be read may be there all the same.
-        const copy = yield* this.get(key + suffix, '');
-        if (copy !== null) yield this.storage.removeItem(key + suffix);
+      yield* this.driver.remove(key);
+      for (const suffix of [...CORRUPT, BACKUP]) {
+        if (yield* this.mayHave(key + suffix)) yield this.storage.removeItem(key + suffix);
       }
     } catch (cause) {
-      throw this.report('WRITE_FAILED', 'could not be deleted; the next change or flush() tries again', cause);
+      throw this.report('WRITE_FAILED', `could not be deleted; ${RETRY}`, cause);
+    }
+  }
+
+  *keepBackup(text: string): Steps {
+    const backupKey = this.options.key + BACKUP;
+    try {
+      yield this.storage.setItem(backupKey, text);
+    } catch (cause) {
+      throw this.report(
+        'WRITE_FAILED',
+        `is not written over, as it could not be kept as "${backupKey}"; ${RETRY}`,
+        cause,
+      );
     }
   }
 
   /** Copies unusable text aside, never over a different copy. If it can't, it returns why the key must be left alone. */
   *keepCopy(text: string, fault: MillraceError): Steps<PersistError | undefined> {
-    let obstacle: unknown = `there are ${COPY_SUFFIXES.length} other copies`;
+    let obstacle: unknown = `there are ${CORRUPT.length} other copies`;
     try {
-      for (const suffix of COPY_SUFFIXES) {
-        const copyKey = this.settings.key + suffix;
-        const earlier = yield* this.get(copyKey);
+      for (const suffix of CORRUPT) {
+        const copyKey = this.options.key + suffix;
+        const earlier = yield* textOf(this.storage.getItem(copyKey));
         if (earlier === null) yield this.storage.setItem(copyKey, text);
         else if (earlier !== text) continue;
         return void this.report('BAD_STATE', `is not loaded, and is copied to "${copyKey}"`, fault);
@@ -83,22 +110,26 @@ export class Slot {
     return this.report('BAD_STATE', `is not loaded, and is left alone as it could not be copied (${obstacle})`, fault);
   }
 
-  private *get(key: string, ifUnreadable?: string): Steps<string | null> {
+  /** A copy that can't be read may be there all the same. */
+  private *mayHave(key: string): Steps<boolean> {
     try {
-      const answer = this.storage.getItem(key);
-      this.isAsync = typeof (answer as Untyped)?.then === 'function';
-      const text: unknown = yield answer;
-      if (typeof text === 'string' || text === null || text === undefined) return text ?? null;
-      throw new TypeError(`getItem gave ${typeof text}, not text.`);
-    } catch (error) {
-      if (ifUnreadable === undefined) throw error;
-      return ifUnreadable;
+      return (yield* textOf(this.storage.getItem(key))) !== null;
+    } catch {
+      return true;
     }
   }
 
-  private chooseStorage(): BuiltInStorage {
-    const given: BuiltInStorage | undefined = this.settings.storage;
-    if (isServerCopy(this.core.router)) return memoryStorage();
+  private use(storage: StateStorage): void {
+    try {
+      this.driver = driverOf((this.storage = storage));
+    } catch (cause) {
+      // A blocked Web Storage may refuse even to tell its length.
+      this.use(this.fallBackToMemory(cause));
+    }
+  }
+
+  private chooseStorage(): StateStorage {
+    const given: BuiltInStorage | undefined = this.options.storage;
     try {
       const isMissing = given ? typeof given.exists === 'function' && !given.exists() : !isPage();
       if (isMissing && !isPage()) return memoryStorage();
@@ -108,7 +139,7 @@ export class Slot {
     }
   }
 
-  private fallBackToMemory(cause: unknown): BuiltInStorage {
+  private fallBackToMemory(cause: unknown): StateStorage {
     this.report('STORAGE_BLOCKED', 'is kept in memory alone, as its storage is blocked', cause);
     return memoryStorage();
   }

@@ -1,7 +1,9 @@
-import { createStore, get, promisifyRequest, type UseStore } from 'idb-keyval';
 import { refuse } from '../dispatch/errors';
+import { Database, resultOf } from './Database';
+import { databaseDriver } from './databaseDriver';
+import { ownDrivers } from './Driver';
 import { isPage } from './page';
-import type { BuiltInStorage, StateStorage } from './storage';
+import type { BuiltInStorage, OnChange, StateStorage } from './storage';
 
 interface News {
   key: string;
@@ -9,21 +11,20 @@ interface News {
 }
 
 /**
- * A storage in IndexedDB, for state too large for `localStorage`. It loads asynchronously, and
- * keeps tabs in step. On a server, stores that use it work in memory.
+ * A storage in IndexedDB, for state too large for `localStorage`. It loads asynchronously, saves an EntityStore by
+ * row, and keeps tabs in step. On a server, stores that use it work in memory.
  */
 export function indexedDbStorage({ name = 'millrace' }: { name?: string } = {}): StateStorage {
   if (typeof name !== 'string' || !name) refuse("A database's name", 'a string that is not empty', name);
-  const watchers = new Set<(news: News) => void>();
-  let objectStore: UseStore | undefined;
+  const watchers = new Set<{ key: string; onChange: OnChange }>();
   let channel: BroadcastChannel | undefined;
-
-  const open = () => (objectStore ||= createStore(name, 'state'));
 
   function connect(): BroadcastChannel | undefined {
     if (!channel && isPage() && typeof BroadcastChannel === 'function') {
       channel = new BroadcastChannel(`millrace:${name}`);
-      channel.onmessage = ({ data }) => watchers.forEach((watcher) => watcher(data));
+      channel.onmessage = ({ data }: { data?: News }) => {
+        for (const { key, onChange } of [...watchers]) if (data?.key === key) onChange(data.wasRemoved);
+      };
     }
     return channel;
   }
@@ -34,33 +35,33 @@ export function indexedDbStorage({ name = 'millrace' }: { name?: string } = {}):
     channel = undefined;
   }
 
-  async function change(key: string, text?: string): Promise<void> {
-    await open()('readwrite', (store) => {
-      if (text === undefined) store.delete(key);
-      else store.put(text, key);
-      // Left to commit itself, a transaction needs one more turn of a page that may be closing.
-      store.transaction.commit?.();
-      return promisifyRequest(store.transaction);
-    });
-    connect()?.postMessage({ key, wasRemoved: text === undefined } satisfies News);
+  const database = new Database(
+    name,
+    () => watchers.size > 0,
+    () => [...watchers].forEach(({ onChange }) => onChange(true, true)),
+  );
+  const { driver, replace, interrupt } = databaseDriver(database, (key, wasRemoved) => {
+    connect()?.postMessage({ key, wasRemoved } satisfies News);
     disconnectIfIdle();
-  }
+  });
 
   const storage: BuiltInStorage = {
-    keepsOrder: true,
     exists: () => typeof indexedDB !== 'undefined',
-    getItem: async (key) => get<string>(key, open()),
-    setItem: change,
-    removeItem: (key) => change(key),
+    getItem: (key) => database.transact('readonly', (store) => resultOf(store.get(key))),
+    setItem: replace,
+    removeItem: (key) => replace(key),
     watch(key, onChange) {
-      const watcher = (news: News) => news?.key === key && onChange(news.wasRemoved);
+      const watcher = { key, onChange };
       watchers.add(watcher);
       connect();
       return () => {
-        watchers.delete(watcher);
+        if (!watchers.delete(watcher) || watchers.size) return;
         disconnectIfIdle();
+        interrupt();
+        database.close();
       };
     },
   };
+  ownDrivers.set(storage, driver);
   return storage;
 }

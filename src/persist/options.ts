@@ -22,6 +22,11 @@ export interface PersistOptions {
   validate?: (state: Untyped) => unknown;
   /** For classes of your own in the state. */
   codecs?: Codecs;
+  /**
+   * Makes one state of this tab's and another's, when both have changed since `base`. By default rows merge by id,
+   * and plain objects by top-level field. It must not write to its arguments.
+   */
+  merge?: (base: Untyped, mine: Untyped, theirs: Untyped) => unknown;
   /** Milliseconds from a change to its write; later changes share that write. Default: 100. */
   throttle?: number;
   /** Keeps it through `clearAll({ type: 'user-data-only' })`. */
@@ -33,13 +38,14 @@ export interface PersistOptions {
 export type Settings = PersistOptions & Schema & { throttle: number };
 
 export function toSettings(options: PersistOptions, owner: string): Settings {
-  const { key, storage, migrations = [], validate, codecs = {}, throttle = 100, onError } = options ?? {};
+  const { key, storage, migrations = [], validate, codecs = {}, merge, throttle = 100, onError } = options ?? {};
   if (typeof key !== 'string' || !key)
     refuse(`The key that ${owner} is saved under`, 'a string that is not empty', key);
   if (storage !== undefined) expectStorage(storage);
   if (!Array.isArray(migrations as unknown)) refuse(`The migrations of ${owner}`, 'an array', migrations);
   for (let i = 0; i < migrations.length; i++) expectFunction(migrations[i], `migrations[${i}] of ${owner}`);
   if (validate !== undefined) expectFunction(validate, `validate of ${owner}`);
+  if (merge !== undefined) expectFunction(merge, `merge of ${owner}`);
   if (onError !== undefined) expectFunction(onError, `onError of ${owner}`);
   expectCodecs(codecs);
   expectAtLeast(throttle, 0, `The throttle of ${owner}`);

@@ -1,37 +1,71 @@
 /** What persistence needs of a browser page. On a server, each of these does nothing. */
-import type { StateStorage } from './storage';
 
 /** Newer Node has a global `localStorage`, which all requests would share. Only a page has a document. */
 export const isPage = (): boolean => typeof window !== 'undefined' && typeof document !== 'undefined';
 
-function listen<E extends Event>(target: EventTarget, type: string, listener: (event: E) => void): () => void {
+export function listen<E extends Event>(target: EventTarget, type: string, listener: (event: E) => void): () => void {
   target.addEventListener(type, listener as EventListener);
   return () => target.removeEventListener(type, listener as EventListener);
 }
 
-/** `onReturn` is for a page back from the back-forward cache, which has missed what other tabs did. */
-export function watchPage(onHide: () => void, onReturn: () => void): (() => void)[] {
-  if (!isPage()) return [];
-  return [
-    listen(window, 'pagehide', onHide),
-    listen(document, 'visibilitychange', () => document.visibilityState === 'hidden' && onHide()),
-    listen<PageTransitionEvent>(window, 'pageshow', (event) => event.persisted && onReturn()),
-  ];
+export interface PageListener {
+  /** It may be closed from now on, with no further notice. */
+  onHide(): void;
+  onShow(): void;
+  /** It is about to be frozen, as in the back-forward cache. Whatever it holds would keep other tabs waiting. */
+  onFreeze(): void;
+  /** It runs again, and has missed what other tabs did. */
+  onResume(): void;
 }
 
-export function watchStorage(
-  storage: StateStorage,
-  key: string,
-  onChange: (wasRemoved: boolean) => void,
-): (() => void)[] {
-  // A Web Storage shows its items as properties, so `watch` could be someone's saved text.
-  if (typeof storage.watch === 'function') return [storage.watch(key, onChange)];
-  if (!isPage()) return [];
-  return [
-    listen<StorageEvent>(window, 'storage', (event) => {
-      if (event.key !== key && event.key !== null) return;
-      // The storage may be a wrapper around the one in the event, or unrelated to it. A read will tell.
-      onChange(event.newValue === null && (event.storageArea ?? storage) === storage);
-    }),
-  ];
+/** Follows the page's life for one saver. */
+export class PageWatch {
+  /** From when the page is put in the back-forward cache, or frozen, until it runs again. */
+  absence: Promise<void> | undefined = undefined;
+  private endAbsence = () => {};
+  private isUnloading = false;
+  private readonly stops: (() => void)[];
+
+  constructor(private readonly listener: PageListener) {
+    this.stops = isPage()
+      ? [
+          listen<PageTransitionEvent>(window, 'pagehide', (event) => this.unload(event.persisted)),
+          listen<PageTransitionEvent>(window, 'pageshow', (event) => event.persisted && this.resume()),
+          listen(document, 'visibilitychange', () =>
+            document.visibilityState === 'hidden' ? listener.onHide() : listener.onShow(),
+          ),
+          listen(document, 'freeze', () => (this.beginAbsence(), listener.onFreeze())),
+          listen(document, 'resume', () => this.resume()),
+        ]
+      : [];
+  }
+
+  get isHidden(): boolean {
+    return this.isUnloading || (isPage() && document.visibilityState === 'hidden');
+  }
+
+  stop(): void {
+    for (const stop of this.stops) stop();
+    this.endAbsence();
+  }
+
+  private unload(isCached: boolean): void {
+    this.isUnloading = true;
+    if (isCached) this.beginAbsence();
+    this.listener.onHide();
+    // Where `freeze` follows, the app's own handlers of the page's leaving can still save until then.
+    if (isCached && !('onfreeze' in document)) this.listener.onFreeze();
+  }
+
+  private beginAbsence(): void {
+    this.absence ??= new Promise((resolve) => {
+      this.endAbsence = () => ((this.absence = undefined), resolve());
+    });
+  }
+
+  private resume(): void {
+    this.isUnloading = false;
+    this.endAbsence();
+    this.listener.onResume();
+  }
 }

@@ -14,7 +14,7 @@ export interface Persistence {
   readonly ready: Promise<void>;
   /** Saves now. Resolves once the state is stored, and rejects if it could not be. */
   flush(): Promise<void>;
-  /** Resets the store to its defaults, and deletes the key and its `.corrupt` copies. */
+  /** Resets the store to its defaults, and deletes the key and its copies. */
   clear(): Promise<void>;
   /** Saves what is unsaved, then stops saving and following other tabs. */
   stop(): void;
@@ -43,15 +43,16 @@ export function persist(store: AnyStore, options: PersistOptions): Persistence {
   if (activeSavers.has(core.initialize()))
     fail('BAD_ARGUMENT', `${core.name()} is persisted already. Call stop() on that first.`);
 
-  const read = () => core.store.dehydrate!();
   const defaults = resetStateOf(core);
+  function complete(saved: unknown): unknown {
+    const base = isPlainObject(saved) && defaults();
+    return isPlainObject(base) ? { ...base, ...(saved as object) } : saved;
+  }
   const saver = createSaver(core, options, {
-    read,
-    apply(saved) {
-      const base = defaults();
-      const state = isPlainObject(base) && isPlainObject(saved) ? { ...base, ...saved } : saved;
-      core.store.rehydrate!(state === undefined ? base : state);
-    },
+    read: () => core.wholeState(),
+    apply: (saved) => core.store.rehydrate!(saved === undefined ? defaults() : saved),
+    defaults,
+    complete,
   });
   saver.start();
   return { ready: saver.ready, flush: () => saver.flush(), clear: () => saver.clear(), stop: () => saver.stop() };

@@ -12,10 +12,12 @@ export interface StateStorage {
   watch?(key: string, onChange: (wasRemoved: boolean) => void): () => void;
 }
 
+/** `isAllGone` if the whole storage has been deleted. */
+export type OnChange = (wasRemoved: boolean, isAllGone?: boolean) => void;
+
 /** What the library's own storages add. */
 export interface BuiltInStorage extends StateStorage {
-  /** Whether it applies writes in the order they were started, so that one needn't wait for another. */
-  keepsOrder?: boolean;
+  watch?(key: string, onChange: OnChange): () => void;
   /** Whether this environment has it at all. */
   exists?(): boolean;
 }
