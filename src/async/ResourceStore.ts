@@ -4,6 +4,7 @@ import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { hold } from '../dispatch/queue';
+import { noteRead } from '../stores/reads';
 import { expectOverride } from '../stores/ReduceStore';
 import { registryOf, routerOf } from '../stores/registry';
 import { type Handlers, type Listenable, Store } from '../stores/Store';
@@ -94,6 +95,7 @@ export abstract class ResourceStore<T, Id = string, A = Action> extends Store<A>
 
   /** The state of one value: the same object until it changes. It fetches nothing. */
   read(id: Id): Resource<T> {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], keyOf(id));
     return cacheOf(this).entries.read(keyOf(id));
   }
 

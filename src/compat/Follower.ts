@@ -3,7 +3,7 @@ import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
 import { changes, enqueue } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
-import type { Listener } from '../stores/Channel';
+import { hearOfRollback, type Listener } from '../stores/Channel';
 import { lastChange, type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
 
 let created = 0;
@@ -35,6 +35,7 @@ export class Follower implements Listener {
   /** Notes that the state is being calculated now. */
   noteCalculation(): void {
     this.calculatedAt = clock;
+    hearOfRollback(this);
   }
 
   /** Subscribes, and catches up with what changed since the state was calculated. Call it after a commit. */

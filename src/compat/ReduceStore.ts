@@ -1,6 +1,8 @@
 import type { Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
+import { ANY_KEY, noteRead } from '../stores/reads';
 import { expectOverride, expectState } from '../stores/ReduceStore';
 import { Store } from './Store';
 
@@ -16,6 +18,7 @@ export class ReduceStore<State = Untyped, Payload = Untyped> extends Store<Paylo
 
   /** The current state. */
   getState(): State {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], ANY_KEY);
     return fields<State>(this)._state;
   }
 

@@ -1,13 +1,24 @@
 import { actionStart, clock } from '../dispatch/clock';
+import { DEV } from '../dispatch/development';
 import { MillraceError } from '../dispatch/errors';
 import { onRollback } from '../journal/log';
 import { Channel, WATCHERS_ONLY } from '../stores/Channel';
+import { warnIfMutated } from '../stores/mutationWarning';
 import { type Feed, lastChange, type Link, readAll, watch } from '../stores/source';
+import { selectAndCheck } from '../stores/sourceWarning';
 import { StoreCore } from '../stores/StoreCore';
 import { waitForStores } from './waitForStores';
 
 export type Compute = (...values: unknown[]) => unknown;
 type Outcome = { value: unknown } | { error: unknown };
+
+/** Shared by the computations of one derived value, so that a family can tell whether it has listeners. */
+export interface Usage {
+  /** How many of them have listeners. */
+  watched: number;
+  /** Told when that leaves 0, or returns to it. */
+  onChange?: () => void;
+}
 
 /** Told of each recomputation, for `logActions`. */
 export const recomputeWatchers = /* @__PURE__ */ new Set<(computation: Computation) => void>();
@@ -30,6 +41,7 @@ export class Computation implements Feed {
     readonly links: readonly Link[],
     private readonly compute: Compute,
     private readonly isEqual: (a: unknown, b: unknown) => boolean,
+    private readonly usage: Usage,
   ) {
     for (const { feed } of links) {
       for (const core of feed instanceof StoreCore ? [feed] : (feed as Computation).stores) this.stores.add(core);
@@ -55,6 +67,7 @@ export class Computation implements Feed {
     if (!this.unwatch) {
       this.told = this.refresh();
       this.unwatch = watch(this.links, { hear: () => this.tell() });
+      if (!this.usage.watched++) this.usage.onChange?.();
     }
     // A listener may join on a value that the others have not heard of, or that is then rolled back.
     if (this.told !== this.refresh()) this.told = undefined;
@@ -67,6 +80,7 @@ export class Computation implements Feed {
 
   unlisten(id: unknown): void {
     if (!this.channel.remove(id)) return;
+    if (this.unwatch && !--this.usage.watched) this.usage.onChange?.();
     this.unwatch?.();
     this.unwatch = this.told = undefined;
   }
@@ -102,12 +116,17 @@ export class Computation implements Feed {
     const { compute, isEqual } = this;
     this.isComputing = true;
     try {
-      const value = compute(...readAll(this.links));
+      const value =
+        DEV && process.env.NODE_ENV !== 'production'
+          ? selectAndCheck('A derived value', this.links, compute)
+          : compute(...readAll(this.links));
       // A change that was read and then taken back, in a batch or by a rollback, is no news.
       const equal = [before, this.told].find(
         (old, i) => old && 'value' in old && (!i || old !== before) && isEqual(old.value, value),
       );
       this.outcome = equal ?? { value };
+      if (DEV && process.env.NODE_ENV !== 'production')
+        warnIfMutated('A derived value', this.outcome as { value: unknown }, value, this.links, isEqual);
     } catch (error) {
       this.outcome = { error };
     }

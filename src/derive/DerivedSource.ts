@@ -1,6 +1,8 @@
+import { DEV } from '../dispatch/development';
 import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
+import { noteRead, noteReadsOf } from '../stores/reads';
 import { addListener, type Link, type Sources } from '../stores/source';
 
 /** The public face of a value that is computed from sources. Its own methods act in the default scope. */
@@ -17,7 +19,9 @@ export abstract class DerivedSource<Value> {
   abstract [RESOLVE](router: Router): Link<Value>;
 
   get(): Value {
-    return this[RESOLVE](dispatcher[INTERNAL]).feed.read();
+    const { feed } = this[RESOLVE](dispatcher[INTERNAL]);
+    if (DEV && process.env.NODE_ENV !== 'production') return (noteRead(feed), noteReadsOf(() => feed.read()));
+    return feed.read();
   }
 
   addChangeListener(listener: () => void): () => void {

@@ -2,7 +2,7 @@ import { dispatcher } from '../dispatch/Dispatcher';
 import { expectFunction } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
-import { Computation, type Compute } from './Computation';
+import { Computation, type Compute, type Usage } from './Computation';
 import { DerivedSource } from './DerivedSource';
 import { registryOf } from '../stores/registry';
 import { expectSources, type Link, resolve, sameLinks, type Sources, type ValuesOf } from '../stores/source';
@@ -16,6 +16,7 @@ export interface Derived<Value> extends Listenable<Value> {
 
 /** One definition, and its computation for each scope. */
 class Definition<Value> extends DerivedSource<Value> {
+  declare readonly [INTERNAL]: Usage;
   private readonly byRouter = new WeakMap<Router, { computation: Computation; destroyed: number }>();
 
   constructor(
@@ -24,6 +25,7 @@ class Definition<Value> extends DerivedSource<Value> {
     private readonly isEqual: (a: unknown, b: unknown) => boolean,
   ) {
     super(sources);
+    this[INTERNAL] = { watched: 0 };
   }
 
   [RESOLVE](asker: Router): Link<Value> {
@@ -34,7 +36,7 @@ class Definition<Value> extends DerivedSource<Value> {
     if (known?.destroyed !== destroyed) {
       const links = resolve(this.sources, router);
       const kept = known && sameLinks(known.computation.links, links) && known.computation;
-      known = { computation: kept || new Computation(links, this.compute, this.isEqual), destroyed };
+      known = { computation: kept || new Computation(links, this.compute, this.isEqual, this[INTERNAL]), destroyed };
       this.byRouter.set(router, known);
     }
     return known.computation.link as Link<Value>;

@@ -1,5 +1,6 @@
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
-import { RESOLVE } from '../dispatch/internal';
+import { INTERNAL, RESOLVE } from '../dispatch/internal';
+import type { Usage } from './Computation';
 import type { Derived } from './derive';
 
 /** One step along a list of arguments. */
@@ -8,7 +9,10 @@ interface Branch<Value> {
   argument?: unknown;
   children: Map<unknown, Branch<Value>>;
   member?: Derived<Value>;
+  usage?: Usage;
 }
+
+type Member<Value> = Derived<Value> & { [INTERNAL]?: Usage };
 
 function prune<Value>(leaf: Branch<Value>): void {
   for (let branch = leaf; branch.parent && !branch.member && !branch.children.size; branch = branch.parent) {
@@ -18,7 +22,7 @@ function prune<Value>(leaf: Branch<Value>): void {
 
 /**
  * Gives the same derived value for the same arguments, each compared as a `Map` does.
- * Past `max` of them, it forgets the least recently used.
+ * It keeps each one that has a listener, and the `max` most recently used of the rest.
  *
  * @example
  * const messagesIn = deriveFamily((channel: string) =>
@@ -37,9 +41,7 @@ export function deriveFamily<Args extends unknown[], Value>(
     return args.reduce<Branch<Value> | undefined>((branch, argument) => branch?.children.get(argument), root);
   }
 
-  function add(args: Args): Branch<Value> {
-    const member = create(...args);
-    if (!member?.[RESOLVE]) refuse("The result of a family's function", 'a derived value', member);
+  function add(args: Args, member: Member<Value>): Branch<Value> {
     let branch = root;
     for (const argument of args) {
       if (!branch.children.has(argument))
@@ -50,17 +52,36 @@ export function deriveFamily<Args extends unknown[], Value>(
     return branch;
   }
 
+  /** Makes a branch the most recently used or, while its member has listeners, keeps it out of that order. */
+  function touch(branch: Branch<Value>): void {
+    byLastUse.delete(branch);
+    if (branch.usage?.watched) return;
+    byLastUse.add(branch);
+    if (byLastUse.size <= max) return;
+    const [oldest] = byLastUse;
+    byLastUse.delete(oldest);
+    oldest.member = oldest.usage = undefined;
+    prune(oldest);
+  }
+
+  function build(args: Args): Branch<Value> {
+    const member: Member<Value> = create(...args);
+    if (!member?.[RESOLVE]) refuse("The result of a family's function", 'a derived value', member);
+    const usage = member[INTERNAL];
+    // One that `create` has given before is kept alive by whoever holds it.
+    if (!usage || usage.onChange) return add(args, member);
+    usage.onChange = () => {
+      // A long list is rendered before any of it subscribes, so this member may have been forgotten meanwhile.
+      const known = find(args)?.member;
+      if (known ? known === member : usage.watched) touch(Object.assign(add(args, member), { usage }));
+    };
+    return Object.assign(add(args, member), { usage });
+  }
+
   return (...args) => {
     const found = find(args);
-    const branch = found?.member ? found : add(args);
-    byLastUse.delete(branch);
-    byLastUse.add(branch);
-    if (byLastUse.size > max) {
-      const [oldest] = byLastUse;
-      byLastUse.delete(oldest);
-      oldest.member = undefined;
-      prune(oldest);
-    }
+    const branch = found?.member ? found : build(args);
+    touch(branch);
     return branch.member!;
   };
 }

@@ -1,4 +1,5 @@
 import type { Action, Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
@@ -6,9 +7,11 @@ import { hold } from '../dispatch/queue';
 import { EntityTable, MEMBERSHIP } from './EntityTable';
 import { KeySource } from '../stores/KeySource';
 import { hasOwn, isPlainObject, shallowEqual } from '../stores/plain';
+import { noteRead, Presence } from '../stores/reads';
 import { withConfirmedState } from '../stores/registry';
 import { type Handlers, type Listenable, Store } from '../stores/Store';
 import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
+import { warnIfRowMutated } from './rowWarning';
 
 /** The rows behind an EntityStore. */
 export const tableOf = <T, Id>(store: { readonly [INTERNAL]: StoreCore; get(id: Id): T | undefined }) =>
@@ -17,6 +20,7 @@ export const tableOf = <T, Id>(store: { readonly [INTERNAL]: StoreCore; get(id: 
 function write<T, Id>(table: EntityTable<T, Id>, id: Id, value: T): void {
   const row = table.rows.get(id);
   if (!row || !shallowEqual(row.value, value)) table.put(id, value);
+  else if (DEV && process.env.NODE_ENV !== 'production') warnIfRowMutated(table.core, row);
 }
 
 function mergeInto<Id>(core: StoreCore, id: Id, fields: object): void {
@@ -32,7 +36,10 @@ function mergeInto<Id>(core: StoreCore, id: Id, fields: object): void {
   // Such as an Immutable.js Map or Record, whose fields are not its properties.
   if (prototype && typeof before.merge === 'function') return write(table, id, before.merge(fields));
   const given = fields as Record<string, unknown>;
-  if (Object.keys(given).every((key) => hasOwn(before, key) && Object.is(before[key], given[key]))) return;
+  if (Object.keys(given).every((key) => hasOwn(before, key) && Object.is(before[key], given[key]))) {
+    if (DEV && process.env.NODE_ENV !== 'production') warnIfRowMutated(core, row);
+    return;
+  }
   const after = { ...before, ...fields };
   table.put(id, prototype ? Object.setPrototypeOf(after, prototype) : after);
 }
@@ -64,26 +71,31 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
 
   /** How many rows there are. */
   get size(): number {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], MEMBERSHIP);
     return tableOf<T, Id>(this).rows.size;
   }
 
   /** The row with this id. */
   get(id: Id): T | undefined {
+    if (DEV && process.env.NODE_ENV !== 'production' && id !== undefined) noteRead(this[INTERNAL], id);
     return tableOf<T, Id>(this).rows.get(id)?.value;
   }
 
   /** Whether there is a row with this id. */
   has(id: Id): boolean {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], new Presence(id, MEMBERSHIP));
     return tableOf<T, Id>(this).rows.has(id);
   }
 
   /** The ids in the order they were added: the same array until a row is added or removed. */
   ids(): readonly Id[] {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], MEMBERSHIP);
     return tableOf<T, Id>(this).ids();
   }
 
   /** The rows in the order they were added: the same array until one changes. */
   all(): readonly T[] {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL]);
     return tableOf<T, Id>(this).values();
   }
 

@@ -6,6 +6,7 @@ import { log, onRollback, section } from '../journal/log';
 import { origin } from '../journal/origin';
 import { deepEqual } from '../stores/deepEqual';
 import type { StoreCore, Table } from '../stores/StoreCore';
+import { noteContents } from './rowWarning';
 
 /** The key that an EntityStore marks when a row is added, removed or moved. */
 export const MEMBERSHIP = /* @__PURE__ */ Symbol('membership');
@@ -39,7 +40,7 @@ export class EntityTable<T, Id> implements Table {
   private absentVersion = 0;
 
   constructor(
-    private readonly core: StoreCore,
+    readonly core: StoreCore,
     readonly isWholeState: () => boolean,
   ) {}
 
@@ -117,6 +118,7 @@ export class EntityTable<T, Id> implements Table {
 
   touch(key: unknown): void {
     const row = this.rows.get(key as Id);
+    if (DEV && process.env.NODE_ENV !== 'production' && row) noteContents(row);
     if (row) row.version = clock;
     else if (key === MEMBERSHIP) this.membershipVersion = clock;
     else this.absentVersion = clock;

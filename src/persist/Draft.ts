@@ -1,4 +1,5 @@
 import { transaction } from '../dispatch/transaction';
+import { noteLoad } from '../scope/beforeLoad';
 import { withConfirmedState } from '../stores/registry';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
@@ -79,12 +80,14 @@ export class Draft {
     const { subject, hasState } = this;
     this.hasState = true;
     this.isDirty = false;
-    if (hasState) this.change(() => subject.apply(state));
+    if (state !== undefined) noteLoad(this.core, !hasState);
+    if (hasState) replaceState(this.core, 'storage', () => subject.apply(state));
     else subject.apply(state);
   }
 
   /** Writes to the store on behalf of the storage. */
   change(write: () => void): void {
+    noteLoad(this.core);
     replaceState(this.core, 'storage', write);
   }
 

@@ -1,55 +1,96 @@
 import type { Router } from '../dispatch/Router';
-import type { Listener } from '../stores/Channel';
+import type { Box, Select } from '../scope/serverView';
+import { hearOfRollback, type Listener } from '../stores/Channel';
 import { sameItems } from '../stores/plain';
 import { type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
-import { type Box, type IsEqual, type Select, Selection } from './Selection';
+import { type Deps, type IsEqual, Selection } from './Selection';
 
-type Deps = readonly unknown[] | null | undefined;
+const linksIfSame = (old: Selection | undefined, router: Router, links: readonly Link[]) =>
+  old && old.router === router && sameLinks(old.links, links) && old.links;
 
-const hasLinks = (selection: Selection | undefined, router: Router, links: readonly Link[]): selection is Selection =>
-  !!selection && selection.router === router && sameLinks(selection.links, links);
+const ifReusable = (old: Selection | undefined, router: Router, links: readonly Link[], deps: Deps) =>
+  deps && linksIfSame(old, router, links) && old!.deps && sameItems(old!.deps, deps) && old;
 
-/** The one selector observer, under every hook and wrapper: one for each use, as long as its component lives. */
+/**
+ * The one selector observer, under every hook and wrapper: one for each use, as long as its component lives.
+ *
+ * Each selection has a `subscribe` of its own, and React calls it once that selection is on screen. So
+ * the hook needs no effect to learn what was committed, which the mounting benchmark needs.
+ */
 export class Observer implements Listener {
   removed = false;
   /** What is on screen. */
   private committed: Selection | undefined = undefined;
-  private shown: Box | undefined = undefined;
   /** What was last rendered, which React may yet throw away. */
   private latest: Selection | undefined = undefined;
+  /** The last result that React was told of. */
+  private told: Box | undefined = undefined;
   private onChange: (() => void) | undefined = undefined;
+  private unwatch: (() => void) | undefined = undefined;
 
   /** The selection for one render: an earlier one if its sources and deps are the same. */
   render(router: Router, sources: Sources, select: Select, deps: Deps, isEqual: IsEqual): Selection {
+    const { committed, latest } = this;
     const links = resolve(sources, router);
-    for (const old of [this.committed, this.latest]) {
-      if (deps && hasLinks(old, router, links) && old.deps && sameItems(old.deps, deps)) return old;
-    }
-    const before = this.committed || this.latest;
-    const box = before && before.box;
-    const subscribe = hasLinks(before, router, links) ? before.subscribe : this.subscribe.bind(this, links);
-    return (this.latest = new Selection(router, sources, links, subscribe, deps, select, isEqual, box));
-  }
-
-  commit(selection: Selection, shown: Box, select: Select, isEqual: IsEqual): void {
-    this.committed = selection;
-    this.shown = shown;
+    const before = committed || latest;
+    const selection =
+      ifReusable(committed, router, links, deps) ||
+      ifReusable(latest, router, links, deps) ||
+      new Selection(
+        this,
+        router,
+        sources,
+        linksIfSame(before, router, links) || links,
+        deps,
+        select,
+        isEqual,
+        before && before.box,
+      );
     selection.select = select;
     selection.isEqual = isEqual;
+    hearOfRollback(this);
+    return (this.latest = selection);
+  }
+
+  commit(selection: Selection, onChange: () => void): () => void {
+    if (this.committed && this.committed.links !== selection.links) this.stopWatching();
+    this.committed = selection;
+    this.told = selection.rendered;
+    this.unwatch ||= watch(selection.links, this);
+    this.onChange = onChange;
+    // React 19.2 doesn't look for what a memoised component missed in a hidden <Activity>.
+    if (this.hasNews()) onChange();
+    if (selection.isUpToDate) selection.isUpToDate = undefined;
+    return this.leave.bind(this);
+  }
+
+  hear(): void {
+    const { onChange } = this;
+    // A later selection may be on screen before its `subscribe` is called. Only React knows.
+    if (onChange && (this.latest !== this.committed || this.hasNews())) onChange();
   }
 
   /** Asks the selector here, as React's own check costs more in the benchmark of 10,000 rows on one store. */
-  hear(): void {
+  private hasNews(): boolean {
+    const { told } = this;
     try {
-      if (this.committed!.read() === this.shown) return;
+      return (this.told = this.committed!.read()) !== told;
     } catch {
       // React meets the error again as it renders, unless the parent removes this component first.
+      return true;
     }
-    this.onChange!();
   }
 
-  private subscribe(links: readonly Link[], onChange: () => void): () => void {
-    this.onChange = onChange;
-    return watch(links, this);
+  /** React calls this on unmounting, and also just before it commits the next selection, which may need the same sources. */
+  private leave(): void {
+    const { committed, latest } = this;
+    this.onChange = undefined;
+    if (latest === committed || latest!.links !== committed!.links) this.stopWatching();
+    else void Promise.resolve().then(() => this.onChange || this.stopWatching());
+  }
+
+  private stopWatching(): void {
+    this.unwatch?.();
+    this.unwatch = undefined;
   }
 }

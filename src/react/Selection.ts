@@ -1,16 +1,16 @@
 import { clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
 import type { Router } from '../dispatch/Router';
-import { lastChange, type Link, readAll, resolve, type Sources } from '../stores/source';
-import { serverCopyOf } from '../scope/ServerCopy';
-import { warnIfMutated } from './mutationWarning';
+import { type Box, type Hydrating, type Select, serverView } from '../scope/serverView';
+import { warnIfMutated } from '../stores/mutationWarning';
+import { lastChange, type Link, readAll, type Sources } from '../stores/source';
+import { selectAndCheck } from '../stores/sourceWarning';
 
-export type Select = (...values: unknown[]) => unknown;
 export type IsEqual = (a: unknown, b: unknown) => boolean;
+export type Deps = readonly unknown[] | null | undefined;
 
-/** React renders when the box is new, so that a value mutated in place can cause a render too. */
-export interface Box {
-  value: unknown;
+interface Owner {
+  commit(selection: Selection, onChange: () => void): () => void;
 }
 
 /**
@@ -18,48 +18,52 @@ export interface Box {
  * A render with other sources or deps makes a new one, so a render that React throws away
  * leaves the one on screen as it was.
  */
-export class Selection {
+export class Selection implements Hydrating {
   // Bound, not arrows, which V8 would put in its old generation. The mounting benchmark needs this.
+  readonly subscribe: (onChange: () => void) => () => void;
   readonly getSnapshot = this.read.bind(this);
   readonly getServerSnapshot = this.readAsSent.bind(this);
+  /** The result that its last render was given. */
+  rendered: Box | undefined = undefined;
   private readonly only: Link | false;
   private checkedAt = -1;
-  private serverBox: Box | undefined = undefined;
+  declare private serverBox?: Box;
+  declare isUpToDate?: () => boolean;
 
   constructor(
+    owner: Owner,
     readonly router: Router,
-    private readonly sources: Sources,
+    readonly sources: Sources,
     readonly links: readonly Link[],
-    readonly subscribe: (onChange: () => void) => () => void,
-    readonly deps: readonly unknown[] | null | undefined,
+    readonly deps: Deps,
     public select: Select,
     public isEqual: IsEqual,
     public box: Box | undefined,
   ) {
+    this.subscribe = owner.commit.bind(owner, this);
     this.only = links.length === 1 && links[0];
   }
 
   /** One source is spelled out with no array, for the benchmark where 10,000 rows select from one store. */
   read(): Box {
-    const { only, select, isEqual, box } = this;
+    const { only, links, select, isEqual, box } = this;
     if (this.checkedAt === clock) return box!;
-    if ((only ? only.feed.changedAt(only.key) : lastChange(this.links)) > this.checkedAt) {
-      const value = only ? select(only.feed.read()) : select(...readAll(this.links));
+    if ((only ? only.feed.changedAt(only.key) : lastChange(links)) > this.checkedAt && !this.isUpToDate?.()) {
+      const value =
+        DEV && process.env.NODE_ENV !== 'production'
+          ? selectAndCheck('A selector', links, select)
+          : only
+            ? select(only.feed.read())
+            : select(...readAll(links));
       if (!box || !isEqual(box.value, value)) this.box = { value };
-      if (DEV && process.env.NODE_ENV !== 'production') warnIfMutated(this.box!, value, this.links);
+      if (DEV && process.env.NODE_ENV !== 'production') warnIfMutated('A selector', this.box!, value, links, isEqual);
     }
     this.checkedAt = clock;
     return this.box!;
   }
 
-  /** While hydrating, selects from the stores as the server sent them. On a server, those are the live ones. */
+  /** While hydrating, selects from the stores as the server had them. On a server, those are the live ones. */
   private readAsSent(): Box {
-    const serverCopy = serverCopyOf(this.router);
-    if (!serverCopy) return this.read();
-    const { select } = this;
-    this.serverBox ||= { value: select(...readAll(resolve(this.sources, serverCopy))) };
-    // If the live result turns out equal, hydration needs no second render.
-    this.box ||= this.serverBox;
-    return this.serverBox;
+    return (this.serverBox ||= serverView?.(this)) || this.read();
   }
 }

@@ -1,11 +1,14 @@
 'use client';
 import * as React from 'react';
 import type { Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import { expectFunction, refuse } from '../dispatch/errors';
 import { RESOLVE } from '../dispatch/internal';
 import { shallowEqual } from '../stores/plain';
 import { expectSources, type Sources, type ValuesOf } from '../stores/source';
 import { containerName } from '../stores/containerName';
+import { noteSelectedPart } from '../stores/mutationWarning';
+import { hoistStatics, type Statics } from './hoistStatics';
 import { useStateFromStores } from './useStateFromStores';
 
 type Without<Props, Keys extends PropertyKey> = Props extends unknown ? Omit<Props, Keys> : never;
@@ -17,26 +20,31 @@ type Accepts<C extends React.ComponentType<Untyped>, Extra> =
     ? unknown
     : 'A mapped prop does not fit the component';
 
+/** As a constraint, it has a literal in a mapped prop keep its own type. Unlike `const`, it leaves arrays mutable. */
+type Literals = { [prop: string]: Literal };
+type Literal = '' | 0 | true | Literals | Literal[];
+
 type RefOf<C extends React.ComponentType<Untyped>, Forwards> = Forwards extends true
   ? React.RefAttributes<React.ComponentRef<C>>
   : unknown;
 
-/** What `connectStores` makes of a component `C`: it takes `Props`. */
+/** What `connectStores` makes of a component `C`: it takes `Props`, and has the statics of `C`. */
 export type ConnectedComponent<C, Props> = React.NamedExoticComponent<Props> & {
   /** The component that was passed in. */
   WrappedComponent: C;
-};
+} & Statics<C>;
 
 /**
  * Wraps a class or function component so that it gets props from stores. Mapped props win over
- * the caller's. With `forwardRef`, a ref reaches the wrapped component.
+ * the caller's. With `forwardRef`, a ref reaches the wrapped component. Its own statics, such as
+ * `getInitialProps`, are copied to the result.
  *
  * @example
  * const Badge = connectStores([unread], (_props, store) => ({ count: store.getState() }))(BadgeView);
  */
 export function connectStores<
   const S extends Sources,
-  Extra extends object,
+  Extra extends object | Literals,
   Own = unknown,
   const Forwards extends boolean = false,
 >(
@@ -57,7 +65,12 @@ export function connectStores<
     function useElement(own: Untyped, ref?: React.Ref<unknown>) {
       const props = useStateFromStores(
         typeof sources === 'function' ? sources(own) : sources,
-        (...values) => ({ ...own, ...mapProps(own, ...values), ...(ref && { ref }) }),
+        (...values) => {
+          const mapped = mapProps(own, ...values);
+          const all = { ...own, ...mapped, ...(ref && { ref }) };
+          if (DEV && process.env.NODE_ENV !== 'production') noteSelectedPart(all, mapped);
+          return all;
+        },
         [own, ref],
         shallowEqual,
       );
@@ -71,9 +84,8 @@ export function connectStores<
       : function Container(own: Untyped) {
           return useElement(own);
         };
-    return Object.assign(React.memo(Object.assign(Container, { displayName })), {
-      displayName,
-      WrappedComponent: Component,
-    }) as Untyped;
+    const Connected = React.memo(Object.assign(Container, { displayName }));
+    hoistStatics(Connected, Component);
+    return Object.assign(Connected, { displayName, WrappedComponent: Component }) as Untyped;
   };
 }

@@ -1,11 +1,13 @@
 'use client';
 import * as React from 'react';
+import { DEV } from '../dispatch/development';
 import { expectFunction, fail, refuse } from '../dispatch/errors';
+import type { Select } from '../scope/serverView';
 import { shallowEqual } from '../stores/plain';
 import { expectSources, type Sources, type ValuesOf } from '../stores/source';
 import { optionalExport, useRouterFor } from './context';
 import { Observer } from './Observer';
-import type { IsEqual, Select } from './Selection';
+import type { IsEqual } from './Selection';
 
 /**
  * Selects from stores, and renders again when the result changes. `select` runs when a source
@@ -30,10 +32,15 @@ export function useStateFromStores<const S extends Sources, Value>(
   expectSources(sources);
 
   const observer = (React.useRef<Observer>(undefined).current ||= new Observer());
+  if (DEV && process.env.NODE_ENV !== 'production') {
+    // Fast Refresh runs every memo again, and so shows that the selector may have been edited.
+    // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition is the same on every render
+    const edition = React.useMemo(() => ({}), []);
+    deps &&= [...deps, edition];
+  }
   const selection = observer.render(useRouterFor(sources), sources, select as Select, deps, isEqual as IsEqual);
-  const box = useExternalStore(selection.subscribe, selection.getSnapshot, selection.getServerSnapshot);
-  const { value } = box;
-  React.useEffect(() => observer.commit(selection, box, select as Select, isEqual as IsEqual));
+  selection.rendered = useExternalStore(selection.subscribe, selection.getSnapshot, selection.getServerSnapshot);
+  const { value } = selection.rendered;
   React.useDebugValue(value);
   return value as Value;
 }

@@ -2,7 +2,7 @@ import { CallbackList, type Member } from '../dispatch/callbackList';
 import { actionStart, clock } from '../dispatch/clock';
 import { changes, enqueue, type Job } from '../dispatch/queue';
 import { errors } from '../dispatch/thrown';
-import { onRollback } from '../journal/log';
+import { canRollBack, onRollback } from '../journal/log';
 
 /** A cause older than any of a user's listeners, so that only the library's own watchers hear. */
 export const WATCHERS_ONLY = 1;
@@ -10,6 +10,11 @@ export const WATCHERS_ONLY = 1;
 export interface Listener extends Member {
   /** `cause` is when the action behind the change began. */
   hear(changedAt: number, cause: number): void;
+}
+
+/** Call it as a view reads its stores. `flushSync` can show a transaction's changes, and a rollback tells no listener. */
+export function hearOfRollback(view: { hear(): void }): void {
+  if (canRollBack()) onRollback(enqueue.bind(undefined, changes, { run: view.hear.bind(view) }));
 }
 
 /** The listeners of one thing that changes: a store, one of its keys, or a derived value. */

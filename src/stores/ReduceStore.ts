@@ -4,6 +4,7 @@ import type { Dispatcher } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { deepFreeze } from './plain';
+import { ANY_KEY, noteRead, setUp } from './reads';
 import { withConfirmedState } from './registry';
 import { type Handlers, Store } from './Store';
 import type { StoreCore } from './StoreCore';
@@ -38,7 +39,8 @@ function initialState(core: StoreCore): unknown {
 }
 
 function currentState(core: StoreCore): unknown {
-  if (core.state === undefined && core.initialize().state === undefined) setState(core, initialState(core));
+  if (core.state === undefined && core.initialize().state === undefined)
+    setState(core, setUp(initialState.bind(undefined, core)));
   return core.state;
 }
 
@@ -81,6 +83,8 @@ export abstract class ReduceStore<State, A = Action> extends Store<A> {
 
   /** The current state. */
   getState(): State {
+    // Each change marks every key.
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], ANY_KEY);
     return currentState(this[INTERNAL]) as State;
   }
 

@@ -9,10 +9,11 @@ import type { Callback } from '../dispatch/Receiver';
 import type { Router } from '../dispatch/Router';
 import { attempt } from '../dispatch/thrown';
 import { type Change, type Journaled, type Reader, tellReaders } from '../journal/change';
-import { canRollBack, log, onRollback, permanently, type Section, section } from '../journal/log';
+import { canRollBack, log, onRollback, type Section, section } from '../journal/log';
 import { type Origin, origin } from '../journal/origin';
 import { copy } from './plain';
 import { type KeyVersions, Publisher } from './Publisher';
+import { setUp } from './reads';
 import type { Feed, Link } from './source';
 import type { StoreList } from './StoreList';
 
@@ -34,6 +35,7 @@ export interface Table extends KeyVersions {
   isWholeState(): boolean;
   /** Calls `replace`, which gives the store a whole state. Returns whether state outside the table differs after it. */
   changesOtherState(replace: () => void): boolean;
+  put(key: unknown, value: unknown): void;
   revert(change: Change): void;
 }
 
@@ -44,6 +46,10 @@ export const callAndIgnoreResult: typeof callAsMethod = (core, code, action) => 
 
 export const displayNameOf = ({ store }: StoreCore): string | undefined =>
   store.displayName || (store.constructor as { displayName?: string }).displayName;
+
+/** The stores behind some sources, at any remove. */
+export const storesOf = (links: readonly Link[]): StoreCore[] =>
+  links.flatMap(({ feed }) => [...(feed.stores ?? [feed])] as StoreCore[]);
 
 /** A store's internals: the one record under its symbol. It runs the store's code, and journals what that changes. */
 export class StoreCore<Instance = unknown> extends Publisher implements Feed<Instance>, Journaled {
@@ -88,7 +94,7 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   initialize(): this {
-    if (!this.isInitialized) permanently(this.runInitialize.bind(this));
+    if (!this.isInitialized) setUp(this.runInitialize.bind(this));
     return this;
   }
 

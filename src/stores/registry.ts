@@ -3,7 +3,7 @@ import { dispatcherOf } from '../dispatch/Dispatcher';
 import { fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
-import { permanently } from '../journal/log';
+import { setUp } from './reads';
 import type { StoreClass } from './source';
 import type { StoreCore } from './StoreCore';
 import { StoreList } from './StoreList';
@@ -44,8 +44,7 @@ export function initializedStores(router: Router): Set<StoreCore> {
 export function instanceOf(router: Router, Class: StoreClass): StoreCore {
   const registry = registryOf(router);
   if (registry.expectLive) registry.expectLive();
-  const core =
-    registry.find(Class) || permanently(() => new Class(dispatcherOf(router)) as object as HasCore)[INTERNAL];
+  const core = registry.find(Class) || setUp(() => new Class(dispatcherOf(router)) as object as HasCore)[INTERNAL];
   if (core.router !== router) {
     core.destroy();
     fail('BAD_ARGUMENT', `${core.name()} must pass its constructor's dispatcher to super().`);

@@ -9,6 +9,9 @@ import type { Channel, Listener } from './Channel';
 
 /** A store's or derived value's internals, as their readers see them. */
 export interface Feed<Value = unknown> {
+  /** For a derived value: its own sources, and the stores behind them at any remove. */
+  readonly links?: readonly Link[];
+  readonly stores?: Iterable<Feed>;
   name(): string;
   read(): Value;
   /** A time after which it has not changed. */

@@ -1,0 +1,62 @@
+/** Works out what a selector gave on the server, for React to hydrate with. */
+import { clock } from '../dispatch/clock';
+import type { Router } from '../dispatch/Router';
+import { deepEqual } from '../stores/deepEqual';
+import { type Link, readAll, resolve } from '../stores/source';
+import { type StoreCore, storesOf } from '../stores/StoreCore';
+import { type Box, type Hydrating, setServerView } from './serverView';
+
+/** A second set of a scope's stores, as the server sent them. */
+export interface Copy {
+  router(): Router;
+  /** Whether a live store is still as its copy is. */
+  matches(core: StoreCore): boolean;
+  sentFor(core: StoreCore): unknown;
+}
+
+/** Calls `select` on these sources without what they have loaded from storage. If that is nothing, it gives nothing. */
+type WithoutLoads = (links: readonly Link[], select: () => unknown) => Box | undefined;
+
+const copies = /* @__PURE__ */ new WeakMap<Router, Copy>();
+let withoutLoads: WithoutLoads | undefined;
+
+export function setCopy(router: Router, copy: Copy | undefined): void {
+  if (copy) copies.set(router, copy);
+  else copies.delete(router);
+  setServerView(asOnServer);
+}
+
+/** The state that a server sent for a store, if it sent any. */
+export const sentFor = (core: StoreCore): unknown => copies.get(core.router)?.sentFor(core);
+
+export function setWithoutLoads(implementation: WithoutLoads): void {
+  withoutLoads = implementation;
+  setServerView(asOnServer);
+}
+
+/**
+ * A view that is given another box than its live one renders again at once, and a Suspense boundary
+ * below it that is yet to hydrate then drops the server's HTML. So it gets the live box wherever it can.
+ */
+function asOnServer(view: Hydrating): Box | undefined {
+  const { select } = view;
+  const stores = storesOf(view.links);
+  const copy = copies.get(view.router);
+  const differs = !!copy && !stores.every((core) => copy.matches(core));
+  const links = differs ? resolve(view.sources, copy.router()) : view.links;
+  const run = () => select(...readAll(links));
+  const unloaded = withoutLoads?.(links, run);
+  const sent = unloaded ?? (differs ? { value: run() } : undefined);
+  if (!sent) return undefined;
+  try {
+    const live = view.read();
+    if (!deepEqual(sent.value, live.value) && !view.isEqual(sent.value, live.value)) return sent;
+    // The next view to hydrate takes the loads out again, which moves versions and changes nothing.
+    const readAt = clock;
+    if (unloaded) view.isUpToDate = () => stores.every((core) => core.lastChange <= readAt);
+    return live;
+  } catch {
+    // React meets the error again once it has hydrated, unless the parent removes this view first.
+    return sent;
+  }
+}

@@ -1,0 +1,30 @@
+/** What a view sees while React hydrates. It is a hook, so that an app with no server state and no storage has none of the code. */
+import type { Router } from '../dispatch/Router';
+import type { Link, Sources } from '../stores/source';
+
+export type Select = (...values: unknown[]) => unknown;
+
+/** React renders when the box is new, so that a value mutated in place can cause a render too. */
+export interface Box {
+  value: unknown;
+}
+
+/** A selector that React is hydrating. */
+export interface Hydrating {
+  readonly router: Router;
+  readonly sources: Sources;
+  readonly links: readonly Link[];
+  readonly select: Select;
+  isEqual(a: unknown, b: unknown): boolean;
+  /** Its result on the live stores. */
+  read(): Box;
+  /** Until it is on screen: whether that result still holds, although the versions of its stores have moved. */
+  isUpToDate?: () => boolean;
+}
+
+/** Gives the result that the server had, or nothing if the live stores are as the server had them. */
+export let serverView: ((view: Hydrating) => Box | undefined) | undefined;
+
+export function setServerView(implementation: typeof serverView): void {
+  serverView = implementation;
+}
