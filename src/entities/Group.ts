@@ -1,31 +1,29 @@
-import { EDGE } from './ListDiff';
+import type { Move } from './ListDiff';
 import { type Branch, SortedList } from './SortedList';
 
 /** A row's place in one group. It keeps what the row was sorted by, so a group stays in order while its rows change. */
 export class Entry {
   parent: Branch | undefined = undefined;
+  /** The same row's entry in another group. */
+  twin: Entry | undefined = undefined;
 
   constructor(
     readonly id: unknown,
     /** The row's sort key or, with the `compare` option, the row. */
-    readonly value: unknown,
+    public value: unknown,
     /** The row's place in the store, which breaks ties. */
-    readonly order: number,
+    public order: number,
     /** It is unset when the entry is dropped. */
     public group: Group | undefined,
-    /** The same row's entry in another group. */
-    readonly twin: Entry | undefined,
   ) {}
 }
 
 /** Follows the changes of a group that someone has asked for. */
 export interface GroupReader {
-  /** Called for each id that comes or goes, with the ids on either side of it. */
-  note(isInserted: boolean, previous: unknown, id: unknown, next: unknown): void;
+  note(move: Move): void;
 }
 
 const idOf = (entry: Entry): unknown => entry.id;
-const idOrEdge = (entry: Entry | undefined): unknown => (entry ? entry.id : EDGE);
 
 /** The entries of one list of an index. */
 export class Group extends SortedList<Entry> {
@@ -56,7 +54,7 @@ export class Group extends SortedList<Entry> {
     return this.slice(start, end, idOf);
   }
 
-  private report(isInserted: boolean, entry: Entry): void {
-    this.reader?.note(isInserted, idOrEdge(this.beside(entry, -1)), entry.id, idOrEdge(this.beside(entry, 1)));
+  private report(isInsert: boolean, item: Entry): void {
+    this.reader?.note({ isInsert, previous: this.beside(item, -1), item, next: this.beside(item, 1) });
   }
 }

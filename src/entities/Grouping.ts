@@ -10,6 +10,8 @@ import { WeakValueMap } from './WeakValueMap';
 export const ALL = /* @__PURE__ */ Symbol('all');
 export const KEYS = /* @__PURE__ */ Symbol('keys');
 
+const ONLY_ALL = [ALL];
+
 type Rows = ReadonlyMap<unknown, { readonly value: unknown; readonly order: number }>;
 
 export interface Failure {
@@ -21,7 +23,7 @@ const bySortKey = (a: Entry, b: Entry): number =>
 
 function isInJust(keys: unknown[], first: Entry): boolean {
   let entry: Entry | undefined = first;
-  for (let i = keys.length - 1; i >= 0; i--, entry = entry.twin) {
+  for (let i = 0; i < keys.length; i++, entry = entry.twin) {
     if (!entry || !isSameKey(entry.group!.key, keys[i])) return false;
   }
   return !entry;
@@ -105,24 +107,38 @@ export class Grouping {
 
     const old = this.entries.get(id);
     if (old) {
-      const isSortedAlike = keys && !compare && old.order === row!.order;
-      if (isSortedAlike && !compareSortKeys(old.value as SortKey, value as SortKey) && isInJust(keys!, old)) return;
+      const keepsOrder = keys && !compare && old.order === row!.order;
+      if (keepsOrder && !compareSortKeys(old.value as SortKey, value as SortKey) && isInJust(keys!, old)) return;
       for (let entry: Entry | undefined = old; entry; entry = entry.twin) this.drop(entry);
     }
-
-    let entry: Entry | undefined;
-    for (let i = 0; keys && i < keys.length; i++) {
-      const group = this.filled.get(keys[i]) || this.fill(keys[i]);
-      group.members++;
-      this.uninserted.push((entry = new Entry(id, value, row!.order, group, entry)));
-    }
-    if (entry) this.entries.set(id, entry);
+    if (keys && keys.length) this.enter(id, value, row!.order, keys, old);
     else if (old) this.entries.delete(id);
+  }
+
+  /** Gives a row an entry in each of its groups. Using its old entries again saves the benchmarks of lists much garbage. */
+  private enter(id: unknown, value: unknown, order: number, keys: unknown[], old: Entry | undefined): void {
+    let last: Entry | undefined;
+    for (const key of keys) {
+      const group = this.filled.get(key) || this.fill(key);
+      let entry = last ? last.twin : old;
+      if (entry) {
+        entry.value = value;
+        entry.order = order;
+        entry.group = group;
+      } else {
+        entry = new Entry(id, value, order, group);
+        if (last) last.twin = entry;
+        else this.entries.set(id, entry);
+      }
+      group.members++;
+      this.uninserted.push((last = entry));
+    }
+    last!.twin = undefined;
   }
 
   private keysOf(row: unknown, id: unknown): unknown[] {
     const { groupBy } = this.options;
-    if (!groupBy) return [ALL];
+    if (!groupBy) return ONLY_ALL;
     const given = groupBy(row, id);
     const keys = Array.isArray(given) ? [...new Set(given)] : [given];
     if (this.hasAll) keys.push(ALL);
@@ -142,7 +158,8 @@ export class Grouping {
     try {
       for (; uninserted.length; uninserted.pop()) {
         const entry = uninserted[uninserted.length - 1];
-        entry.group?.insert(entry);
+        // One that was left waiting may since have been dropped, or queued again.
+        if (!entry.parent) entry.group?.insert(entry);
       }
     } catch (error) {
       return { error };
@@ -154,7 +171,7 @@ export class Grouping {
     this.filled.set(key, group);
     if (key !== ALL) {
       // As in a Map, -0 is the key 0.
-      group.listing = new Entry(key === 0 ? 0 : key, toSortKey(key), ++this.listings, this.keys, undefined);
+      group.listing = new Entry(key === 0 ? 0 : key, toSortKey(key), ++this.listings, this.keys);
       this.keys.insert(group.listing);
     }
     return group;

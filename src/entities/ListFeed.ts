@@ -5,7 +5,7 @@ import type { StoreCore } from '../stores/StoreCore';
 import type { Group, GroupReader } from './Group';
 import { type Failure, type Grouping, KEYS } from './Grouping';
 import { type ListSource, ListView } from './IndexList';
-import { ListDiff } from './ListDiff';
+import { ListDiff, type Move } from './ListDiff';
 
 /** The index that a list belongs to. */
 export interface Owner {
@@ -97,20 +97,20 @@ export class ListFeed implements Feed, GroupReader, ListSource {
     this.rebase();
   }
 
-  note(isInserted: boolean, previous: unknown, id: unknown, next: unknown): void {
-    this.sinceBase.note(isInserted, previous, id, next);
-    if (this.edition !== this.base) this.sinceEdition.note(isInserted, previous, id, next);
+  note(move: Move): void {
+    this.sinceBase.note(move);
+    if (this.edition !== this.base) this.sinceEdition.note(move);
     if (!this.isTouched) this.index.touched.push(this);
     this.isTouched = true;
   }
 
   /** Ends an update that touched it. A change that was read and then taken back gives the old edition again. */
   settle(time: number): void {
-    const isUnchanged = (this.edition === this.base ? this.sinceBase : this.sinceEdition).isEmpty;
+    const isUnchanged = (this.edition === this.base ? this.sinceBase : this.sinceEdition).isEmpty();
     this.sinceEdition.reset();
     this.isTouched = false;
     if (isUnchanged) return;
-    this.edition = this.sinceBase.isEmpty ? this.base : { value: undefined };
+    this.edition = this.edition !== this.base && this.sinceBase.isEmpty() ? this.base : { value: undefined };
     this.channel.version = time;
     if (this.channel.members.size) this.schedule();
     else this.rebase();

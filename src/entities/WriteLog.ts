@@ -4,7 +4,7 @@ import type { StoreCore } from '../stores/StoreCore';
 /** The cursor of a reader that has to look at every row. */
 export const NEVER_READ = -1;
 
-/** A small store's log is not trimmed more often than this many writes. */
+/** However small the store, this many writes are looked at one by one. */
 const SLACK = 256;
 
 const logs = /* @__PURE__ */ new WeakMap<StoreCore, WriteLog>();
@@ -13,7 +13,8 @@ const logs = /* @__PURE__ */ new WeakMap<StoreCore, WriteLog>();
  * The ids that a store has lately written, shared by all its indexes. Each keeps its own cursor, so the
  * store refers to none of them, and a write costs the same however many there are.
  *
- * It keeps about as many ids as the store has rows. For a reader that is further behind, looking at every row is no dearer.
+ * It serves a reader that is behind by up to half as many writes as there are rows. Past that, looking at every row
+ * costs about the same.
  */
 export class WriteLog {
   /** The cursor of a reader that is up to date. */
@@ -41,14 +42,14 @@ export class WriteLog {
     const count = this.end - cursor;
     this.unfollow ||= follow(this.core, this);
     this.lastReadAt = this.end;
-    if (count > ids.length) return undefined;
+    if (count > ids.length || count > this.rows.size / 2 + SLACK) return undefined;
     return count === 1 ? [ids[ids.length - 1]] : new Set(ids.slice(ids.length - count));
   }
 
   read({ key }: Change): void {
     const { ids } = this;
     this.end++;
-    if (key !== undefined && ids.push(key) <= this.rows.size + SLACK) return;
+    if (key !== undefined && ids.push(key) <= this.rows.size + 2 * SLACK) return;
     this.ids = key === undefined ? [] : ids.slice(ids.length >> 1);
     if (this.end - this.lastReadAt > this.ids.length) this.stop();
   }
