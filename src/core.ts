@@ -32,6 +32,10 @@ export {
   type TaskContext,
   type TaskOptions,
 } from './async/task';
+export type { TaskStatus } from './async/TaskState';
+
+export type { HistoryChange } from './history/History';
+export { type HistoryOptions, HistoryStore } from './history/HistoryStore';
 
 export { DeviceSettingsStore, OfflineCacheStore } from './persist/deviceStores';
 export type { Migration } from './persist/format';

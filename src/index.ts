@@ -8,6 +8,7 @@ export { statesWillNeverBeEqual } from './react/statesWillNeverBeEqual';
 export { useResource, useSuspenseResource } from './react/useResource';
 export { useStateFromStores, useStateFromStoresArray, useStateFromStoresObject } from './react/useStateFromStores';
 export { useTask } from './react/useTask';
+export { useTaskStatus } from './react/useTaskStatus';
 
 /** For `import Flux from 'flux'`, whose one member is `Dispatcher`. For all the names, use `import * as Flux`. */
 export default { Dispatcher };

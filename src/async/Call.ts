@@ -1,4 +1,6 @@
 import type { Untyped } from '../dispatch/actions';
+import { clock } from '../dispatch/clock';
+import { DEV } from '../dispatch/development';
 import { MillraceError, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { onCommit, onRollback } from '../journal/log';
@@ -7,15 +9,23 @@ import type { Running, Scope } from '../scope/Scope';
 import { isServerCopy } from '../scope/ServerCopy';
 import type { TaskCall, TaskContext } from './context';
 import { deferred } from './deferred';
+import { pendingChangesOf, type Start } from './PendingChanges';
+import type { TaskState } from './TaskState';
+import { noticeAwaits, warnIfUnhandled } from './unhandledFailure';
 
 export type Concurrency = 'every' | 'latest' | 'join' | 'queue';
 
-/** One task's calls in flight in one scope: by key, oldest first. */
-export type Lanes = Map<unknown, Set<Call>>;
+/** One task in one scope. */
+export interface Calls {
+  /** Those in flight: by key, oldest first. */
+  readonly lanes: Map<unknown, Set<Call>>;
+  readonly state: TaskState;
+}
 
 interface Spec {
   name: string;
   concurrency: Concurrency;
+  optimistic: boolean;
   key: unknown;
   args: unknown[];
   body(context: TaskContext): unknown;
@@ -41,7 +51,8 @@ export class Call implements Running {
   private readonly controller = new AbortController();
   private readonly children = new Set<TaskCall<unknown>>();
   private readonly id: number;
-  private isAnnounced = false;
+  /** Its start action, once that is dispatched. */
+  private start: Start | undefined = undefined;
   private isRunning = false;
   isOver = false;
 
@@ -56,19 +67,21 @@ export class Call implements Running {
 
   private constructor(
     private readonly scope: Scope,
-    private readonly lanes: Lanes,
+    private readonly calls: Calls,
     private readonly spec: Spec,
   ) {
     this.id = ++scope[INTERNAL].calls;
+    if (DEV && process.env.NODE_ENV !== 'production') noticeAwaits(this.promise);
   }
 
-  static place(scope: Scope, lanes: Lanes, spec: Spec): TaskCall<unknown> {
+  static place(scope: Scope, calls: Calls, spec: Spec): TaskCall<unknown> {
     if (!runsTasks(scope)) return abortedCall(spec.name);
+    const { lanes } = calls;
     const lane = lanes.get(spec.key) ?? new Set();
     const [earlier] = lane;
     if (earlier && spec.concurrency === 'join') return earlier.promise;
 
-    const call = new Call(scope, lanes, spec);
+    const call = new Call(scope, calls, spec);
     callOf.set(call.promise, call);
     // In the lane before anything is dispatched: a listener may call this task again.
     lanes.set(spec.key, lane.add(call));
@@ -92,22 +105,24 @@ export class Call implements Running {
   }
 
   private leaveLane(): Set<Call> {
-    const lane = this.lanes.get(this.spec.key)!;
+    const lane = this.calls.lanes.get(this.spec.key)!;
     this.isOver = true;
     lane.delete(this);
-    if (!lane.size) this.lanes.delete(this.spec.key);
+    if (!lane.size) this.calls.lanes.delete(this.spec.key);
     return lane;
   }
 
   private announce(): void {
-    if (this.isAnnounced) return;
-    this.isAnnounced = true;
-    this.report('START', {});
+    if (this.start) return;
+    const { key, optimistic } = this.spec;
+    const start = (this.start = this.actionOf('START', optimistic ? { optimistic } : {}) as Start);
+    this.calls.state.start(key);
+    this.report(start, 'begin');
   }
 
   private runIfDue(): void {
-    if (this.isOver || this.isRunning || !this.isAnnounced) return;
-    const [first] = this.lanes.get(this.spec.key)!;
+    if (this.isOver || this.isRunning || !this.start) return;
+    const [first] = this.calls.lanes.get(this.spec.key)!;
     if (this.spec.concurrency === 'queue' && first !== this) return;
     this.isRunning = true;
     new Promise((resolve) => resolve(this.spec.body(this.context()))).then(
@@ -129,16 +144,22 @@ export class Call implements Running {
         const child = scope.run(task, ...args) as TaskCall<unknown>;
         const forget = () => children.delete(child);
         // Others may share a joined call, so it is not this one's to abort.
-        if (callOf.get(child)?.spec.concurrency !== 'join') children.add(child);
-        child.then(forget, forget);
+        if (callOf.has(child) && callOf.get(child)!.spec.concurrency !== 'join') children.add(child);
+        void callOf.get(child)?.ended.then(forget);
         return child;
       },
     };
   }
 
-  private end(suffix: string, fields: object, settle: () => void, abortReason?: Error): void {
+  private end(
+    suffix: string,
+    fields: { result?: unknown; error?: unknown },
+    settle: () => void,
+    abortReason?: Error,
+  ): void {
     if (this.isOver) return;
     const { scope, spec } = this;
+    const { state } = this.calls;
     const lane = this.leaveLane();
     if (abortReason) {
       this.controller.abort(abortReason);
@@ -146,7 +167,11 @@ export class Call implements Running {
     }
     scope.dispatcher.wait(() => {
       this.announce();
-      this.report(suffix, fields);
+      const since = clock;
+      state.end(spec.key, suffix === 'FAILURE' ? fields : undefined);
+      this.report(this.actionOf(suffix, fields), 'end');
+      if (DEV && process.env.NODE_ENV !== 'production' && suffix === 'FAILURE' && !state.isWatched(spec.key))
+        warnIfUnhandled(scope.dispatcher[INTERNAL], spec.name, this.promise, fields.error, since);
       scope[INTERNAL].running.delete(this);
       settle();
       const [next] = lane;
@@ -154,11 +179,17 @@ export class Call implements Running {
     });
   }
 
+  private actionOf(suffix: string, fields: object): object {
+    return { type: `${this.spec.name}_${suffix}`, id: this.id, args: this.spec.args, ...fields };
+  }
+
   /** What a handler or listener throws is no failure of the task, and has no caller to go to. */
-  private report(suffix: string, fields: object): void {
+  private report(action: object, stage: 'begin' | 'end'): void {
     const { scope, spec } = this;
+    const dispatch = () => scope.dispatcher.dispatch(action as Untyped);
     try {
-      scope.dispatcher.dispatch({ type: `${spec.name}_${suffix}`, id: this.id, args: spec.args, ...fields } as Untyped);
+      if (spec.optimistic) pendingChangesOf(scope.dispatcher[INTERNAL])[stage](this.start!, dispatch);
+      else dispatch();
     } catch (error) {
       reportTo(scope[INTERNAL].onError, error);
     }

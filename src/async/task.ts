@@ -1,8 +1,9 @@
 import { expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { defaultScope, expectLive, type Scope } from '../scope/Scope';
-import { Call, type Concurrency, type Lanes } from './Call';
+import { Call, type Calls, type Concurrency } from './Call';
 import type { TaskCall, TaskContext } from './context';
+import { TaskState } from './TaskState';
 
 export type { TaskCall, TaskContext };
 
@@ -12,6 +13,8 @@ export interface TaskOptions<Args extends unknown[]> {
   concurrency?: Concurrency;
   /** Only calls with the same key, compared as a `Map` does, affect each other. */
   key?: (...args: Args) => unknown;
+  /** Makes what stores do for the start action provisional: it shows at once, is never saved, and goes when the call ends. */
+  optimistic?: boolean;
 }
 
 /** Async work that reports through actions. Calling it runs it in `defaultScope`. */
@@ -40,6 +43,20 @@ export type TaskAction<T> =
 /** A task's actions by type, for `interface Actions extends TaskActions<typeof search> {}`. */
 export type TaskActions<T> = { [A in TaskAction<T> as A['type']]: Omit<A, 'type'> };
 
+/** The tasks that a scope has run hang on it under this key, so that a request's are collected young with it. */
+const TASKS = /* @__PURE__ */ Symbol();
+
+function callsOf(of: { start: string }, scope: Scope & { [TASKS]?: WeakMap<object, Calls> }): Calls {
+  const byTask = (scope[TASKS] ||= new WeakMap());
+  if (!byTask.has(of)) {
+    const state = new TaskState(of.start.replace(/_START$/, ''), scope.dispatcher[INTERNAL]);
+    byTask.set(of, { lanes: new Map(), state });
+  }
+  return byTask.get(of)!;
+}
+
+export const stateOfTask = (of: { start: string }, scope: Scope): TaskState => callsOf(of, scope).state;
+
 /**
  * Defines async work. Each call dispatches `NAME_START`, then exactly one of `NAME_SUCCESS`,
  * `NAME_FAILURE` and `NAME_CANCEL`.
@@ -52,7 +69,7 @@ export type TaskActions<T> = { [A in TaskAction<T> as A['type']]: Omit<A, 'type'
 export function task<const Name extends string, Args extends unknown[], Result>(
   name: Name,
   body: (context: TaskContext, ...args: Args) => Result,
-  { concurrency = 'every', key }: TaskOptions<NoInfer<Args>> = {},
+  { concurrency = 'every', key, optimistic = false }: NoInfer<TaskOptions<Args>> = {},
 ): Task<Name, Args, Awaited<Result>> {
   if (typeof name !== 'string' || !name) refuse("A task's name", 'a string that is not empty', name);
   expectFunction(body, `The body of ${name}`);
@@ -60,26 +77,27 @@ export function task<const Name extends string, Args extends unknown[], Result>(
   if (!['every', 'latest', 'join', 'queue'].includes(concurrency)) {
     refuse(`The concurrency of ${name}`, "'every', 'latest', 'join' or 'queue'", concurrency);
   }
-  const lanesByScope = new WeakMap<Scope, Lanes>();
+  if (typeof optimistic !== 'boolean') refuse(`optimistic of ${name}`, 'true or false', optimistic);
 
   function call(scope: Scope, args: Args): TaskCall<Awaited<Result>> {
     expectLive(scope);
-    if (!lanesByScope.has(scope)) lanesByScope.set(scope, new Map());
     const spec = {
       name,
       concurrency,
+      optimistic,
       args,
       key: key?.(...args),
       body: (context: TaskContext) => body(context, ...args),
     };
-    return Call.place(scope, lanesByScope.get(scope)!, spec) as TaskCall<Awaited<Result>>;
+    return Call.place(scope, callsOf(self, scope), spec) as TaskCall<Awaited<Result>>;
   }
 
-  return Object.assign((...args: Args) => call(defaultScope, args), {
+  const self = Object.assign((...args: Args) => call(defaultScope, args), {
     start: `${name}_START`,
     success: `${name}_SUCCESS`,
     failure: `${name}_FAILURE`,
     cancel: `${name}_CANCEL`,
     [INTERNAL]: call,
   } as const);
+  return self;
 }

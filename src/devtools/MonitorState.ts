@@ -2,10 +2,21 @@ import { fail } from '../dispatch/errors';
 import type { Router } from '../dispatch/Router';
 import { transaction } from '../dispatch/transaction';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
+import { registryOf, withConfirmedState } from '../stores/registry';
 import { restore } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
+import { pendingChangesOf, type Start } from '../async/PendingChanges';
 import type { TaggedJson } from './TaggedJson';
 import { storesByName, travel } from './target';
+
+/** While optimistic calls are pending, the state has this beside the stores, so that a jump keeps their changes provisional. */
+const PENDING = '@@pending';
+
+interface Pending {
+  starts: Start[];
+  /** The state underneath, of the stores that they changed. */
+  confirmed: Record<string, unknown>;
+}
 
 /** All the stores of a dispatcher as the one state that the monitor shows, and back. */
 export class MonitorState {
@@ -33,6 +44,8 @@ export class MonitorState {
       setOwn(state, name, known.json);
       for (const ref of known.refs) refs.push(ref);
     });
+    const { starts, stores } = pendingChangesOf(this.router).showing();
+    if (starts.length) setOwn(state, PENDING, this.codec.encode({ starts, confirmed: this.confirmed(stores) }, refs));
     this.codec.age(refs);
     return state;
   }
@@ -44,20 +57,40 @@ export class MonitorState {
     const stores = storesByName(this.router);
     if (names.length && !names.some((name) => stores.has(name)))
       fail('BAD_STATE', 'The state names none of these stores.');
+    const { starts = [], confirmed = {} } = Object(this.codec.decode(json[PENDING])) as Partial<Pending>;
+    if (!Array.isArray(starts) || !starts.every(isPlainObject) || !isPlainObject(confirmed))
+      fail('BAD_STATE', `Its ${PENDING} is malformed.`);
     const states: [StoreCore, unknown][] = [];
     stores.forEach((core, name) => {
       if (!core.hasProtocol()) return;
-      if (hasOwn(json, name)) states.push([core, this.codec.decode(json[name])]);
+      if (hasOwn(confirmed, name)) states.push([core, confirmed[name]]);
+      else if (hasOwn(json, name)) states.push([core, this.codec.decode(json[name])]);
       else if (this.first.has(core)) states.push([core, copy(this.first.get(core))]);
     });
-    travel(this.router, () => transaction(() => restore(states, 'tool')));
+    travel(this.router, () =>
+      pendingChangesOf(this.router).travel(starts, () => transaction(() => restore(states, 'tool'))),
+    );
+  }
+
+  private confirmed(stores: Set<StoreCore>): Pending['confirmed'] {
+    const states = {};
+    withConfirmedState(registryOf(this.router), () =>
+      storesByName(this.router).forEach(
+        (core, name) => stores.has(core) && setOwn(states, name, copy(core.wholeState())),
+      ),
+    );
+    return states;
   }
 
   private read(core: StoreCore): unknown {
     try {
       if (!core.hasProtocol()) return core.store.__getLocalVars();
       const state = core.store.dehydrate!();
-      if (!this.first.has(core)) this.first.set(core, copy(state));
+      if (!this.first.has(core))
+        this.first.set(
+          core,
+          withConfirmedState(core.registry, () => copy(core.wholeState())),
+        );
       return state;
     } catch (error) {
       return error;

@@ -2,7 +2,7 @@ import type { Untyped } from '../dispatch/actions';
 import { reportTo } from '../dispatch/errors';
 import { follow } from '../journal/change';
 import { destroyStore } from '../stores/lifecycle';
-import { expectStore } from '../stores/registry';
+import { expectStore, withConfirmedState } from '../stores/registry';
 import { restore } from '../stores/restore';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
@@ -61,7 +61,10 @@ export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext 
   const old = before.find((other) => !other.isDestroyed && !now.includes(other) && other.name() === core.name());
   if (!old) return store;
 
-  const state = old.hasProtocol() && core.hasProtocol() ? [old.initialize().store.dehydrate!()] : undefined;
+  const state =
+    old.hasProtocol() && core.hasProtocol()
+      ? [withConfirmedState(old.registry, () => old.initialize().wholeState())]
+      : undefined;
   handOver(old, core);
   destroyStore(old);
   try {

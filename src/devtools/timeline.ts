@@ -1,5 +1,5 @@
 import { observe } from '../dispatch/observe';
-import { effects, enqueue, syncs } from '../dispatch/queue';
+import { effects, enqueue, waits } from '../dispatch/queue';
 import type { Router } from '../dispatch/Router';
 import { follow, type Reader, unfollow } from '../journal/change';
 import { canRollBack, onRollback } from '../journal/log';
@@ -43,7 +43,8 @@ export function followTimeline(router: Router, historian: Historian): () => void
       if (!GIVEN.includes(change.origin) || given.has(core)) return;
       given.add(core);
       onRollback(() => given.delete(core));
-      enqueue(syncs, { run: () => router.startedAt || takeStates() });
+      // Among the waits, which run once the stores have settled.
+      enqueue(waits, { run: takeStates });
     },
   };
 

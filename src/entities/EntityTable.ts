@@ -109,11 +109,8 @@ export class EntityTable<T, Id> implements Table {
     else this.remove(key as Id);
   }
 
-  changesOtherState(replace: () => void): boolean {
-    if (this.isWholeState()) return (replace(), false);
-    const before = this.core.wholeState();
-    replace();
-    return !deepEqual(before, this.core.wholeState(), (a, b) => pairLists.has(a) && pairLists.has(b));
+  differOutsideRows(first: unknown, second: unknown): boolean {
+    return !deepEqual(first, second, (a, b) => pairLists.has(a) && pairLists.has(b));
   }
 
   touch(key: unknown): void {

@@ -38,6 +38,9 @@ export function log(change: Change): void {
 /** Whether what happens now may yet be taken back. */
 export const canRollBack = (): boolean => !!section && section.canRollBack;
 
+/** Something that is the same throughout the outermost open transaction, and for no other. */
+export const currentTransaction = (): object | undefined => (canRollBack() ? section!.entries : undefined);
+
 /** Has `step` run if what happens now is taken back. Steps and changes are taken back newest first. */
 export function onRollback(step: () => void): void {
   if (canRollBack()) section!.entries.push(step);

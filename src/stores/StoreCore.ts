@@ -33,8 +33,8 @@ export interface StoreObject {
 export interface Table extends KeyVersions {
   /** Whether the store has no other state, so that its whole state need never be logged. */
   isWholeState(): boolean;
-  /** Calls `replace`, which gives the store a whole state. Returns whether state outside the table differs after it. */
-  changesOtherState(replace: () => void): boolean;
+  /** Compares two whole states of the store, leaving out the part that is the table's. */
+  differOutsideRows(a: unknown, b: unknown): boolean;
   put(key: unknown, value: unknown): void;
   revert(change: Change): void;
 }
@@ -61,7 +61,7 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   lastOrigin: Origin = 'app';
   readers: Set<Reader> | undefined = undefined;
   mustEmit: Callback | undefined = undefined;
-  /** A ReduceStore's state. */
+  /** What a kind of store keeps out of its subclasses' way, such as a ReduceStore's state. */
   state: unknown = undefined;
 
   readonly router: Router;
@@ -150,11 +150,11 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
     const channel = this.advance(key);
     if (origin === 'rollback') return;
     if (section && canRollBack()) onRollback(this.undoNotice(key, isUndoable));
+    const { overlay } = this.registry;
+    if (!overlay || !overlay.takesNews(this, key, isUndoable)) this.announce(channel, isUndoable);
     this.lastChange = clock;
     this.lastOrigin = origin;
     if (suspects) suspects.add(this.name());
-    const { overlay } = this.registry;
-    if (!overlay || !overlay.takesNews(this, key, isUndoable)) this.announce(channel, isUndoable);
   }
 
   wholeState(): unknown {
@@ -176,8 +176,11 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   /** Calls `replace`, which gives the store a whole state, and marks what that changed. Call it with the queue held. */
   replaceState(replace: () => void): void {
     this.logState();
+    const { table } = this;
+    const before = table && !table.isWholeState() && [this.wholeState()];
+    replace();
+    if (!table || (before && table.differOutsideRows(before[0], this.wholeState()))) this.mark(undefined, true);
     // Rows mark themselves. With a key of its own, this wakes only the listeners of the whole store.
-    if (this.table ? this.table.changesOtherState(replace) : (replace(), true)) this.mark(undefined, true);
     else this.notify(this, !!section);
   }
 
