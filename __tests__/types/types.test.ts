@@ -1,11 +1,19 @@
 import { spawnSync } from 'node:child_process';
 
-// Two programs, since an augmentation reaches all of the one that it is in.
+// Separate programs, since an augmentation reaches all of the one that it is in.
+const compile = (program) =>
+  spawnSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', `${__dirname}/${program}`], {
+    encoding: 'utf8',
+  });
+
 test.each(['typed', 'augmented'])('what must compile does, and what must not does not: %s', (program) => {
-  const { stdout, status } = spawnSync(
-    process.execPath,
-    [require.resolve('typescript/bin/tsc'), '-p', `${__dirname}/${program}`],
-    { encoding: 'utf8' },
-  );
+  const { stdout, status } = compile(program);
   expect([stdout, status]).toEqual(['', 0]);
+});
+
+test('a handler for a task that is missing from Actions is pointed to TaskActions', () => {
+  const errors = compile('hints').stdout.trim().split('\n');
+  expect(errors).toEqual(
+    Array(3).fill(expect.stringMatching(/does not exist in type '\w+AddItsTaskActionsToActions</)),
+  );
 });

@@ -9,7 +9,12 @@ import { KeySource } from '../stores/KeySource';
 import { hasOwn, isPlainObject, shallowEqual } from '../stores/plain';
 import { noteRead, Presence } from '../stores/reads';
 import { withConfirmedState } from '../stores/registry';
-import { type Handlers, type Listenable, Store } from '../stores/Store';
+import {
+  type Handlers,
+  type Handlers_ForATaskAddItsTaskActionsToActions,
+  type Listenable,
+  Store,
+} from '../stores/Store';
 import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
 import { warnIfRowMutated } from './rowWarning';
 
@@ -56,7 +61,10 @@ function mergeInto<Id>(core: StoreCore, id: Id, fields: object): void {
  * }
  */
 export class EntityStore<T, Id = string, A = Action> extends Store<A> {
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A, EntityStore<T, Id, A>>) {
+  constructor(
+    dispatcher: Dispatcher<A>,
+    handlers?: Handlers_ForATaskAddItsTaskActionsToActions<A, EntityStore<T, Id, A>>,
+  ) {
     super(dispatcher, handlers as Handlers<A>);
     const core = this[INTERNAL];
     core.call = callAndIgnoreResult;

@@ -14,6 +14,9 @@ export type Reducers<State, A = Action> = {
   [T in ActionType<A>]?: (state: State, action: ActionOf<T, A>) => State;
 };
 
+/** TypeScript prints this name for a reducer of an unknown type, so the name gives the usual fix. */
+type Reducers_ForATaskAddItsTaskActionsToActions<State, A> = Reducers<State, A>;
+
 type AnyReduceStore = ReduceStore<unknown, unknown>;
 type Reducer = (state: unknown, action: unknown) => unknown;
 
@@ -72,7 +75,7 @@ function reduceEveryAction(this: AnyReduceStore, state: unknown, action: unknown
  * }
  */
 export abstract class ReduceStore<State, A = Action> extends Store<A> {
-  constructor(dispatcher: Dispatcher<A>, reducers?: Reducers<State, A>) {
+  constructor(dispatcher: Dispatcher<A>, reducers?: Reducers_ForATaskAddItsTaskActionsToActions<State, A>) {
     super(dispatcher, (reducers === undefined ? reduceEveryAction : reducers) as Handlers<A>);
     this[INTERNAL].call = applyReducer;
     this[INTERNAL].defaults = initialState.bind(undefined, this[INTERNAL]);

@@ -29,6 +29,9 @@ export type Handlers<A = Action, This = Store<A>> = {
   [T in ActionType<A>]?: { handle(this: This, action: ActionOf<T, A>): unknown }['handle'];
 };
 
+/** What constructors take. TypeScript prints this name for a handler of an unknown type, so the name gives the usual fix. */
+export type Handlers_ForATaskAddItsTaskActionsToActions<A, This> = Handlers<A, This>;
+
 type EventListener = (...args: Untyped[]) => void;
 
 function addEvent<S extends Store<Untyped>>(
@@ -65,7 +68,10 @@ export class Store<A = Action> extends EventEmitter {
   declare readonly [INTERNAL]: StoreCore;
 
   /** `handlers` is a map by action type, or one function that hears every action. */
-  constructor(dispatcher: Dispatcher<A>, handlers?: Handlers<A> | ((action: NoInfer<A>) => unknown)) {
+  constructor(
+    dispatcher: Dispatcher<A>,
+    handlers?: Handlers_ForATaskAddItsTaskActionsToActions<A, Store<A>> | ((action: NoInfer<A>) => unknown),
+  ) {
     super();
     const registry = registryOf(routerOf(dispatcher));
     const core = (this[INTERNAL] = new StoreCore(this, registry));

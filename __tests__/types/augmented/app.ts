@@ -25,6 +25,7 @@ declare module 'millrace' {
   }
 }
 
+task('A', (_, id: string, n: number) => id + n, { key: (id) => exactly<string>()(id) });
 dispatcher.dispatch({ type: 'MESSAGE_CREATE', text: 'hi' });
 // @ts-expect-error a field is missing
 dispatcher.dispatch({ type: 'MESSAGE_CREATE' });
