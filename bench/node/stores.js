@@ -17,6 +17,20 @@ const libraries = {
     return { dispatch: (action) => dispatcher.dispatch(action), counts: () => stores.map((store) => store.count) };
   },
 
+  /** The least that any library can cost: the handlers, looked up in a Map, and their listeners. */
+  async 'a bare Map'(types, listen) {
+    const routes = new Map();
+    const stores = types.map((type) => {
+      const store = { count: 0, listener: listen() };
+      routes.set(type, [...(routes.get(type) ?? []), () => (store.count++, store.listener())]);
+      return store;
+    });
+    function dispatch(action) {
+      for (const handler of routes.get(action.type)) handler(action);
+    }
+    return { dispatch, counts: () => stores.map((store) => store.count) };
+  },
+
   async flux(types, listen) {
     const [{ Dispatcher }, { ReduceStore }] = [(await import('flux')).default, (await import('flux/utils.js')).default];
     class Counter extends ReduceStore {
