@@ -2,6 +2,10 @@
 const atLeast = (label, slower, faster, least) => ({ label, over: [slower, faster], least });
 const atMost = (label, slower, faster, most) => ({ label, over: [slower, faster], most });
 const each = (work, size, ...libraries) => libraries.map((library) => [library, work, library, size]);
+const onLists = (label, job, size = 1e5) => [label, 'lists', job, size];
+const bulkJobs = ['load', 'clear', 'rollback'].flatMap((step) =>
+  ['random', 'tied', 'sorted'].map((order) => `${step} ${order}`),
+);
 
 export const cases = [
   {
@@ -77,6 +81,87 @@ export const cases = [
     goals: ['write', 'transaction'].map((how) =>
       atMost(`${how}, large ÷ small`, `${how}, 1,000,000 rows`, `${how}, 10,000 rows`, 2),
     ),
+  },
+  {
+    name: 'views',
+    title: 'One write to 100,000 rows in 100 channels, ten of which show their first 50 open rows and a count',
+    contenders: [
+      onLists('millrace, sorting ten channels', 'write views millrace watched'),
+      onLists('by hand, sorting ten channels', 'write views hand watched'),
+      onLists('TinyBase indexes, sorting ten channels', 'write views tinybase watched'),
+      onLists('TanStack DB', 'write views tanstack watched'),
+      onLists('TinyBase queries', 'write views tinybase queries'),
+      onLists('millrace, sorting all', 'write views millrace'),
+      onLists('by hand, sorting all', 'write views hand'),
+      onLists('TinyBase indexes, sorting all', 'write views tinybase'),
+      onLists('millrace, sorting all of 10,000 rows', 'write views millrace', 1e4),
+    ],
+    goals: [
+      atLeast(
+        'TinyBase indexes ÷ millrace, ten channels',
+        'TinyBase indexes, sorting ten channels',
+        'millrace, sorting ten channels',
+        15,
+      ),
+      ...['TanStack DB', 'TinyBase queries'].map((peer) =>
+        atLeast(`${peer} ÷ millrace, ten channels`, peer, 'millrace, sorting ten channels', 15),
+      ),
+      atLeast(
+        'TinyBase indexes ÷ millrace, all channels',
+        'TinyBase indexes, sorting all',
+        'millrace, sorting all',
+        15,
+      ),
+      atMost('100,000 ÷ 10,000 rows', 'millrace, sorting all', 'millrace, sorting all of 10,000 rows', 3),
+    ],
+  },
+  {
+    name: 'list',
+    title: 'One write to 100,000 rows that are all in one sorted list',
+    contenders: [
+      onLists('millrace', 'write list millrace'),
+      onLists('one array, by hand', 'write list hand'),
+      onLists('TanStack DB', 'write list tanstack'),
+      onLists('TinyBase', 'write list tinybase'),
+      onLists('millrace, 10,000 rows', 'write list millrace', 1e4),
+    ],
+    goals: [
+      ...['TanStack DB', 'TinyBase'].map((peer) => atLeast(`${peer} ÷ millrace`, peer, 'millrace', 15)),
+      atMost('100,000 ÷ 10,000 rows', 'millrace', 'millrace, 10,000 rows', 3),
+    ],
+  },
+  {
+    name: 'indexing',
+    title: 'Loading and indexing 100,000 rows',
+    contenders: ['views', 'list'].flatMap((mode) => [
+      onLists(`millrace, ${mode}`, `load ${mode} millrace`),
+      onLists(`by hand, ${mode}`, `load ${mode} hand`),
+    ]),
+    goals: ['views', 'list'].map((mode) =>
+      atMost(`millrace ÷ by hand, ${mode}`, `millrace, ${mode}`, `by hand, ${mode}`, 4),
+    ),
+  },
+  {
+    name: 'heap',
+    title: 'The heap that 100,000 indexed rows take',
+    isCount: true,
+    contenders: [
+      onLists('millrace, views', 'heap views millrace watched'),
+      onLists('TinyBase, views', 'heap views tinybase queries'),
+      onLists('millrace, list', 'heap list millrace'),
+      onLists('TinyBase, list', 'heap list tinybase'),
+    ],
+    goals: ['views', 'list'].map((mode) =>
+      atMost(`millrace ÷ TinyBase, ${mode}`, `millrace, ${mode}`, `TinyBase, ${mode}`, 1),
+    ),
+  },
+  {
+    name: 'bulk',
+    title: 'Loading, clearing, and rolling back a clear, under a live index: ten times the rows',
+    isCount: true,
+    contenders: bulkJobs.flatMap((job) => [1e4, 1e5].map((size) => [`${job} ${size}`, 'bulk', job, size])),
+    // Work that grew with the square of the rows would give 100.
+    goals: bulkJobs.map((job) => atMost(job.replace(' ', ', '), `${job} 100000`, `${job} 10000`, 25)),
   },
   {
     name: 'persistence',
