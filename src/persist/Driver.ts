@@ -2,6 +2,7 @@
 import type { Draft } from './Draft';
 import type { Log, Schema, Stored } from './format';
 import type { Steps } from './Lane';
+import type { NoteText } from './notes';
 import type { Replica, Writes } from './Replica';
 import type { StateStorage } from './storage';
 import type { Table } from './Table';
@@ -10,7 +11,7 @@ import type { Table } from './Table';
 export interface Found {
   readonly text: string | null;
   /** The texts in which tabs have left their changes beside the key. */
-  readonly notes: string[];
+  readonly notes: NoteText[];
   /** Whether only the records that follow the given log were read. */
   readonly isPartial?: boolean;
   /** The state in the text. Partial records are laid over `known`. Throws `BAD_STATE`, `NEWER_DATA` or `TOO_LARGE`. */
@@ -19,7 +20,7 @@ export interface Found {
   whole(): string;
   /** Rows whose header an older release has written over, as one text. */
   stranded?(): string | undefined;
-  /** Writes, if there is anything to, and deletes the notes of these tabs. Call it before yielding to anything else. */
+  /** Writes, if there is anything to, and deletes the notes of these names. Call it before yielding to anything else. */
   commit(writes: Writes | undefined, spentNotes: string[]): Steps;
 }
 
@@ -33,7 +34,7 @@ export interface Driver {
   /** Gives `undefined` if it was cut short, and must be tried again. */
   read(key: string, log?: Log): Steps<Found | undefined>;
   /** Stores a tab's note, without reading anything first. */
-  putNote?(key: string, tab: string, text: string): unknown;
+  putNote?(key: string, note: NoteText): unknown;
   /** Deletes the key, and all that the driver keeps beside it. */
   remove(key: string): Steps;
   /** Lists the storage's keys, if it can. */

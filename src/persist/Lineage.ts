@@ -7,7 +7,14 @@ const MAX_STAMPS = 100;
 export interface Write {
   readonly tab: string;
   readonly time: number;
+  /** The time of that tab's write before it, or 0. */
+  readonly previous: number;
+  /** When it was known to be stored under the key, if it ever was. */
+  landedAt?: number;
 }
+
+/** A write that is included without its tab's earlier ones is listed under a name of its own. */
+const aloneAs = ({ tab, time }: Write) => `${tab}_${time.toString(36)}`;
 
 export const randomId = (): string => Math.random().toString(36).slice(2, 8).padEnd(6, '0');
 
@@ -76,13 +83,21 @@ export class Lineage {
     return Math.max(this.born, ...this.tabs.values());
   }
 
-  /** `hasLanded` tells whether the write is known to have been stored once. */
-  includes({ tab, time }: Write, hasLanded: boolean): boolean {
-    return time <= (this.tabs.get(tab) ?? (hasLanded ? this.floor : 0));
+  includes(write: Write): boolean {
+    const { tab, time, landedAt } = write;
+    return time <= (this.tabs.get(tab) ?? (landedAt === undefined ? 0 : this.floor)) || this.tabs.has(aloneAs(write));
   }
 
-  add({ tab, time }: Write, edits: readonly Edit[] = []): void {
-    raise(this.tabs, tab, time);
+  /** Whether some write that `other` includes is not included here. */
+  lacksAnyOf(other: Lineage): boolean {
+    return [...other.tabs].some(
+      ([name, time]) => !this.includes({ tab: name.split('_')[0], time, previous: 0, landedAt: time }),
+    );
+  }
+
+  add(write: Write, edits: readonly Edit[] = []): void {
+    const { tab, time, previous } = write;
+    raise(this.tabs, previous <= (this.tabs.get(tab) ?? Math.max(this.floor, 0)) ? tab : aloneAs(write), time);
     for (const edit of edits.slice(-MAX_STAMPS)) {
       for (const part of partsOf(edit)) raise(this.stamps, hash(edit, part), time);
     }

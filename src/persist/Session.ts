@@ -4,10 +4,10 @@ import type { Backlog } from './Backlog';
 import type { Draft } from './Draft';
 import type { Found } from './Driver';
 import { readHead } from './format';
-import { type Incoming, incomingOf, spentNotes } from './incoming';
+import { type Incoming, incomingOf } from './incoming';
 import type { Steps } from './Lane';
 import { Lineage } from './Lineage';
-import { isVoid, type Patch, readNote } from './notes';
+import { isVoid, type Note, type Patch, readNote, spentNotes } from './notes';
 import type { PersistError } from './options';
 import { Outbox } from './Outbox';
 import type { Replica, Writes } from './Replica';
@@ -148,7 +148,7 @@ export class Session {
     const { slot, draft, outbox } = this;
     if (this.phase.name !== 'open' || draft.isReadOnly) return;
     if (draft.isDirty) this.cut();
-    if (outbox.hasUnsent) yield* slot.putNote(outbox.tab, outbox.unsentNote());
+    if (outbox.hasUnsent) yield* slot.putNote(outbox.unsentNote());
   }
 
   *sync(cause: Cause): Steps<Outcome> {
@@ -169,10 +169,10 @@ export class Session {
     if (outbox.settle(text, lineage)) draft.isDirty = true;
     const notes = found.notes.map((note) => readNote(note, draft.rules.codecs));
     const left = notes
-      .flat()
+      .flatMap((note) => note.patches)
       .filter((patch) => patch.tab !== outbox.tab && patch.version <= draft.settings.migrations.length)
-      .filter((patch) => !isVoid(patch, text, lineage) && !lineage.includes(patch, patch.hasLanded));
-    if (this.isLoading || text !== this.known.text || left.some((patch) => !this.lineage.includes(patch, false))) {
+      .filter((patch) => !isVoid(patch, text, lineage) && !lineage.includes(patch));
+    if (this.isLoading || text !== this.known.text || left.some((patch) => !this.lineage.includes(patch))) {
       const fault = this.pull(found, lineage, left);
       if (this.isOver) return 'again';
       if (fault) {
@@ -215,7 +215,7 @@ export class Session {
     const { draft, outbox, phase } = this;
     const backlog = phase.name === 'loading' ? phase.backlog : undefined;
     if (found.text === null && !left.length) return void this.keepOwnState(found, this.lineage);
-    const lacksWrites = [...this.heard.tabs].some(([tab, time]) => !lineage.includes({ tab, time }, true));
+    const lacksWrites = lineage.lacksAnyOf(this.heard);
     // Unsaved changes may build on a write that is lost for now. As a patch, they still count when it is made again.
     if (lacksWrites && draft.isDirty && !draft.isReadOnly && !this.cut(lineage)) outbox.seal();
     // What the store did before it had loaded is in the backlog.
@@ -230,7 +230,7 @@ export class Session {
       const isOfText = ['BAD_STATE', 'NEWER_DATA', 'TOO_LARGE'].includes((error as MillraceError)?.code);
       return isOfText ? (error as MillraceError) : wrapError('BAD_STATE', 'The store refused it', error);
     }
-    merged.tabs.forEach((time, tab) => tab === outbox.tab || this.heard.add({ tab, time }));
+    merged.tabs.forEach((time, tab) => tab === outbox.tab || this.heard.add({ tab, time, previous: 0 }));
     return undefined;
   }
 
@@ -283,7 +283,11 @@ export class Session {
     if (fault.code !== 'BAD_STATE' || this.isDetached || draft.isReadOnly)
       error = slot.report(fault.code, 'is not loaded, and is left alone', fault);
     else if (draft.subject.isCache) slot.report(fault.code, 'is ignored', fault);
-    else error = yield* slot.keepCopy(found.text === null ? found.notes.join('\n') : found.whole(), fault);
+    else
+      error = yield* slot.keepCopy(
+        found.text === null ? found.notes.map(([, text]) => text).join('\n') : found.whole(),
+        fault,
+      );
     if (this.isOver) return;
     this.keepOwnState(found, kept);
     if (error) this.enter({ name: 'refused', error });
@@ -307,7 +311,7 @@ export class Session {
     return (this.sealFault = undefined);
   }
 
-  private *push(found: Found, notes: Patch[][], isSaving: boolean, readAt: number): Steps<Outcome> {
+  private *push(found: Found, notes: Note[], isSaving: boolean, readAt: number): Steps<Outcome> {
     const { slot, draft, phase } = this;
     if (phase.name === 'refused' && isSaving) throw phase.error;
     if (phase.name !== 'open' || draft.isReadOnly) return 'done';
@@ -326,7 +330,7 @@ export class Session {
     return outcome;
   }
 
-  private *write(found: Found, notes: Patch[][], readAt: number): Steps<Outcome> {
+  private *write(found: Found, notes: Note[], readAt: number): Steps<Outcome> {
     const { slot, draft, outbox } = this;
     const { driver } = slot;
     const { migrations, keepOnLogout } = draft.settings;
@@ -349,7 +353,7 @@ export class Session {
     Object.assign(this, { known: { text, isOwn: true }, lineage, isStored: true, standing: 'stored' });
     if (!mayBeLost) return 'done';
     const note = driver.putNote && !driver.isAsync ? outbox.landedNote() : undefined;
-    return note === undefined || (yield* slot.putNote(outbox.tab, note)) ? 'wrote' : 'unnoted';
+    return note === undefined || (yield* slot.putNote(note)) ? 'wrote' : 'unnoted';
   }
 
   /** A copy of the base's lineage, or a new one if this is the first text to have one. */

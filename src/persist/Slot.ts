@@ -2,6 +2,7 @@ import { type ErrorCode, type MillraceError, reportTo, wrapError } from '../disp
 import { type Driver, type Found, ownDrivers } from './Driver';
 import type { Log } from './format';
 import type { Steps } from './Lane';
+import type { NoteText } from './notes';
 import type { PersistError, PersistOptions } from './options';
 import { isPage } from './page';
 import type { Writes } from './Replica';
@@ -59,9 +60,9 @@ export class Slot {
   }
 
   /** Starts at once. Tells whether the note was stored; a note is a second way to save, so a failure is no fault. */
-  *putNote(tab: string, text: string): Steps<boolean> {
+  *putNote(note: NoteText): Steps<boolean> {
     try {
-      yield this.driver.putNote!(this.options.key, tab, text);
+      yield this.driver.putNote!(this.options.key, note);
       return true;
     } catch {
       return false;

@@ -3,7 +3,7 @@ import type { EntityTable } from '../entities/EntityTable';
 import { abort, commit, type Database, resultOf } from './Database';
 import type { Driver, Found } from './Driver';
 import { type Log, readText } from './format';
-import { isNote } from './notes';
+import { isNote, tabOf } from './notes';
 import type { Writes } from './Replica';
 import { bundle, readLog, readRows } from './rowFormat';
 import { RowReplica } from './RowReplica';
@@ -43,7 +43,7 @@ export function databaseDriver(database: Database, announce: (key: string, wasRe
     const texts: unknown[] = known && !isPartial ? await resultOf(store.getAll(recordsOf(key))) : later;
     return {
       text,
-      notes: notes.filter(isNote),
+      notes: (notes as unknown[]).filter(isNote).map((note) => [tabOf(note), note]),
       isPartial,
       parse: (schema, table) =>
         readRows(text, { log, isWhole: !isPartial, texts }, schema, table) ?? readText(text, schema),
@@ -56,7 +56,7 @@ export function databaseDriver(database: Database, announce: (key: string, wasRe
         try {
           if (hasOrphans) store.delete(recordsOf(key));
           if (writes) put(store, key, writes);
-          for (const tab of spentNotes) store.delete([key, 'note', tab]);
+          for (const name of spentNotes) store.delete([key, 'note', name]);
         } catch (error) {
           abort(store.transaction);
           throw error;
@@ -91,10 +91,10 @@ export function databaseDriver(database: Database, announce: (key: string, wasRe
         );
       });
     },
-    putNote(key, tab, text) {
+    putNote(key, [name, text]) {
       interrupt();
       const stored = database.transact('readwrite', (store) => {
-        store.put(text, [key, 'note', tab]);
+        store.put(text, [key, 'note', name]);
         return commit(store.transaction);
       });
       // The page may not see the transaction end. A tab that reads on this news waits behind it.

@@ -4,8 +4,7 @@ import type { Found } from './Driver';
 import { expectValid, type Stored, upgrade } from './format';
 import type { Lineage } from './Lineage';
 import { editState } from './merge';
-import { isVoid, type Patch } from './notes';
-import { NOTE_LIFE_MS } from './Outbox';
+import type { Patch } from './notes';
 import type { Replay } from './Replica';
 import type { Table } from './Table';
 
@@ -43,7 +42,7 @@ export function incomingOf(
     .map((patch) => {
       const edits = patch.edits();
       // Only a write that has been lost can be older than what the key holds.
-      const referee = lineage.refereeOf(patch.hasLanded ? patch.time : Infinity, lacksWrites);
+      const referee = lineage.refereeOf(patch.landedAt === undefined ? Infinity : patch.time, lacksWrites);
       lineage.add(patch, edits);
       return { version: patch.version, edits, referee };
     });
@@ -65,12 +64,4 @@ export function incomingOf(
   );
   const backup = found.text === null ? undefined : (found.stranded?.() ?? (isConverted ? found.whole() : undefined));
   return { theirs: { state, version: current }, ...rest, backup };
-}
-
-/** The tabs whose notes are of no more use once the key holds this text. */
-export function spentNotes(notes: Patch[][], text: string | null, lineage: Lineage): string[] {
-  const isSpent = (patch: Patch) =>
-    isVoid(patch, text, lineage) ||
-    (lineage.includes(patch, patch.hasLanded) && (!patch.hasLanded || Date.now() - patch.time >= NOTE_LIFE_MS));
-  return notes.filter((patches) => patches.length && patches.every(isSpent)).map(([{ tab }]) => tab);
 }

@@ -2,7 +2,7 @@ import type { Untyped } from '../dispatch/actions';
 import type { Driver } from './Driver';
 import { readText } from './format';
 import type { Steps } from './Lane';
-import { isNote } from './notes';
+import { isNote, type NoteText } from './notes';
 import { isPage } from './page';
 import type { StateStorage } from './storage';
 
@@ -41,15 +41,16 @@ export function textDriver(storage: StateStorage & Untyped): Driver {
     return text;
   }
 
-  const noteKey = (key: string, tab: string) => key + (isAsync ? SHARED_NOTE : TAB_NOTE + tab);
+  const noteKey = (key: string, name: string) => key + (isAsync ? SHARED_NOTE : TAB_NOTE + name);
   const hasNotes = () => (isAsync ? isPage() : isWebStorage && isShared);
 
-  function* readNotes(key: string): Steps<[name: string, text: string][]> {
-    const notes: [string, string][] = [];
+  function* readNotes(key: string): Steps<NoteText[]> {
+    const notes: NoteText[] = [];
     if (!hasNotes()) return notes;
-    for (const name of isAsync ? [key + SHARED_NOTE] : listKeys().filter((each) => each?.startsWith(key + TAB_NOTE))) {
-      const text = yield* textOf(storage.getItem(name));
-      if (isNote(text)) notes.push([name, text]);
+    const prefix = noteKey(key, '');
+    for (const each of isAsync ? [prefix] : listKeys().filter((other) => other?.startsWith(prefix))) {
+      const text = yield* textOf(storage.getItem(each));
+      if (isNote(text)) notes.push([each.slice(prefix.length), text]);
     }
     return notes;
   }
@@ -68,7 +69,7 @@ export function textDriver(storage: StateStorage & Untyped): Driver {
       const text = yield* readKey(key);
       return {
         text,
-        notes: (yield* readNotes(key)).map(([, note]) => note),
+        notes: yield* readNotes(key),
         parse: (schema) => readText(text!, schema),
         whole: () => text!,
         *commit(writes, spentNotes) {
@@ -78,7 +79,7 @@ export function textDriver(storage: StateStorage & Untyped): Driver {
             remember(writes.text);
           }
           try {
-            for (const tab of spentNotes) yield storage.removeItem(noteKey(key, tab));
+            for (const name of spentNotes) yield storage.removeItem(noteKey(key, name));
           } catch {
             // A spent note does no harm, and the next read meets it again.
           }
@@ -87,7 +88,7 @@ export function textDriver(storage: StateStorage & Untyped): Driver {
     },
     get putNote() {
       return hasNotes()
-        ? (key: string, tab: string, text: string) => storage.setItem(noteKey(key, tab), text)
+        ? (key: string, [name, text]: NoteText) => storage.setItem(noteKey(key, name), text)
         : undefined;
     },
     *remove(key) {
@@ -95,7 +96,7 @@ export function textDriver(storage: StateStorage & Untyped): Driver {
       const answer = storage.removeItem(key);
       isAsync ||= typeof answer?.then === 'function';
       yield answer;
-      for (const [name] of yield* readNotes(key)) yield storage.removeItem(name);
+      for (const [name] of yield* readNotes(key)) yield storage.removeItem(noteKey(key, name));
     },
     keys: isWebStorage || typeof storage.getAllKeys === 'function' ? keys : undefined,
   };
