@@ -1,16 +1,21 @@
 import { actionStart, clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
-import { MillraceError } from '../dispatch/errors';
+import { fail } from '../dispatch/errors';
 import { onRollback } from '../journal/log';
-import { Channel, WATCHERS_ONLY } from '../stores/Channel';
+import { Channel, type Listener, WATCHERS_ONLY } from '../stores/Channel';
 import { warnIfMutated } from '../stores/mutationWarning';
-import { type Feed, lastChange, type Link, readAll, watch } from '../stores/source';
+import { type Feed, lastChange, type Link, selectFrom, watch } from '../stores/source';
 import { selectAndCheck } from '../stores/sourceWarning';
 import { StoreCore } from '../stores/StoreCore';
 import { waitForStores } from './waitForStores';
 
 export type Compute = (...values: unknown[]) => unknown;
-type Outcome = { value: unknown } | { error: unknown };
+
+/** What computing gave: the value or, if it `hasFailed`, what was thrown. */
+interface Outcome {
+  value: unknown;
+  hasFailed: boolean;
+}
 
 /** Shared by the computations of one derived value, so that a family can tell whether it has listeners. */
 export interface Usage {
@@ -21,10 +26,15 @@ export interface Usage {
 }
 
 /** Told of each recomputation, for `logActions`. */
-export const recomputeWatchers = /* @__PURE__ */ new Set<(computation: Computation) => void>();
+export const recomputeWatchers: ((computation: Computation) => void)[] = [];
+
+function refuseCircle(feed: Feed): never {
+  fail('CIRCULAR_DERIVE', `The derived value ${feed.name()} reads itself. Compute it from its sources alone.`);
+}
 
 /** A derived value over the stores of one scope. Readers pull it up to date, so a diamond never mixes. */
-export class Computation implements Feed {
+export class Computation implements Feed, Listener {
+  removed = false;
   readonly link: Link = { feed: this };
   /** The stores that it depends on, at any remove. */
   readonly stores = new Set<StoreCore>();
@@ -54,7 +64,7 @@ export class Computation implements Feed {
 
   read(): unknown {
     const outcome = this.refresh();
-    if ('error' in outcome) throw outcome.error;
+    if (outcome.hasFailed) throw outcome.value;
     return outcome.value;
   }
 
@@ -66,7 +76,7 @@ export class Computation implements Feed {
   open(): Channel {
     if (!this.unwatch) {
       this.told = this.refresh();
-      this.unwatch = watch(this.links, { hear: () => this.tell() });
+      this.unwatch = watch(this.links, this);
       if (!this.usage.watched++) this.usage.onChange?.();
     }
     // A listener may join on a value that the others have not heard of, or that is then rolled back.
@@ -85,7 +95,8 @@ export class Computation implements Feed {
     this.unwatch = this.told = undefined;
   }
 
-  private tell(): void {
+  /** A source may have changed. */
+  hear(): void {
     const { told } = this;
     const outcome = (this.told = this.refresh());
     const { version } = this.channel;
@@ -96,12 +107,11 @@ export class Computation implements Feed {
   }
 
   private refresh(): Outcome {
-    if (this.isComputing) {
-      throw new MillraceError(
-        'CIRCULAR_DERIVE',
-        `The derived value ${this.name()} reads itself. Compute it from its sources alone.`,
-      );
-    }
+    return this.checkedAt === clock && !actionStart ? this.outcome! : this.check();
+  }
+
+  private check(): Outcome {
+    if (this.isComputing) refuseCircle(this);
     if (actionStart) waitForStores(this.stores);
     if (this.checkedAt !== clock) {
       const changedAt = lastChange(this.links);
@@ -112,26 +122,25 @@ export class Computation implements Feed {
   }
 
   private recompute(changedAt: number): void {
-    const before = this.outcome;
-    const { compute, isEqual } = this;
+    const { outcome: before, told, links, compute, isEqual } = this;
     this.isComputing = true;
     try {
       const value =
         DEV && process.env.NODE_ENV !== 'production'
-          ? selectAndCheck('A derived value', this.links, compute)
-          : compute(...readAll(this.links));
-      // A change that was read and then taken back, in a batch or by a rollback, is no news.
-      const equal = [before, this.told].find(
-        (old, i) => old && 'value' in old && (!i || old !== before) && isEqual(old.value, value),
-      );
-      this.outcome = equal ?? { value };
+          ? selectAndCheck('A derived value', links, compute)
+          : selectFrom(links, compute);
+      if (!before || before.hasFailed || !isEqual(before.value, value)) {
+        // A change that was read and then taken back, in a batch or by a rollback, is no news.
+        const isAsTold = told !== before && told && !told.hasFailed && isEqual(told.value, value);
+        this.outcome = isAsTold ? told : { value, hasFailed: false };
+      }
       if (DEV && process.env.NODE_ENV !== 'production')
-        warnIfMutated('A derived value', this.outcome as { value: unknown }, value, this.links, isEqual);
+        warnIfMutated('A derived value', this.outcome!, value, links, isEqual);
     } catch (error) {
-      this.outcome = { error };
+      this.outcome = { value: error, hasFailed: true };
     }
     this.isComputing = false;
     if (this.outcome !== before) this.channel.version = changedAt;
-    recomputeWatchers.forEach((watcher) => watcher(this));
+    for (let i = 0; i < recomputeWatchers.length; i++) recomputeWatchers[i](this);
   }
 }

@@ -14,10 +14,18 @@ export interface Derived<Value> extends Listenable<Value> {
   get(): Value;
 }
 
+interface Resolved {
+  computation: Computation;
+  /** How many of the router's stores had been destroyed when it was resolved. */
+  destroyed: number;
+}
+
 /** One definition, and its computation for each scope. */
 class Definition<Value> extends DerivedSource<Value> {
   declare readonly [INTERNAL]: Usage;
-  private readonly byRouter = new WeakMap<Router, { computation: Computation; destroyed: number }>();
+  /** On the singleton. It is kept apart from the others, since every `get` needs it. */
+  private shared: Resolved | undefined = undefined;
+  private byRouter: WeakMap<Router, Resolved> | undefined = undefined;
 
   constructor(
     private readonly sources: Sources,
@@ -30,16 +38,20 @@ class Definition<Value> extends DerivedSource<Value> {
 
   [RESOLVE](asker: Router): Link<Value> {
     const router = this.isScoped || registryOf(asker).substitute ? asker : dispatcher[INTERNAL];
-    const { destroyed } = registryOf(router);
-    let known = this.byRouter.get(router);
+    let known = router === dispatcher[INTERNAL] ? this.shared : this.byRouter?.get(router);
     // A class stands for a new instance once the old one is destroyed.
-    if (known?.destroyed !== destroyed) {
-      const links = resolve(this.sources, router);
-      const kept = known && sameLinks(known.computation.links, links) && known.computation;
-      known = { computation: kept || new Computation(links, this.compute, this.isEqual, this[INTERNAL]), destroyed };
-      this.byRouter.set(router, known);
-    }
+    if (!known || known.destroyed !== registryOf(router).destroyed) known = this.resolveIn(router, known);
     return known.computation.link as Link<Value>;
+  }
+
+  private resolveIn(router: Router, old: Resolved | undefined): Resolved {
+    const { destroyed } = registryOf(router);
+    const links = resolve(this.sources, router);
+    const kept = old && sameLinks(old.computation.links, links) && old.computation;
+    const resolved = { computation: kept || new Computation(links, this.compute, this.isEqual, this[INTERNAL]), destroyed };
+    if (router === dispatcher[INTERNAL]) this.shared = resolved;
+    else (this.byRouter ||= new WeakMap()).set(router, resolved);
+    return resolved;
   }
 }
 

@@ -50,7 +50,7 @@ export function logActions(target: Target): () => void {
     });
   }
 
-  recomputeWatchers.add(onRecompute);
+  recomputeWatchers.push(onRecompute);
   const stopObserving = observe(router, (step, action, receiver) => {
     if (origin === 'tool') return step();
     const start = performance.now();
@@ -72,7 +72,7 @@ export function logActions(target: Target): () => void {
   });
 
   return () => {
-    recomputeWatchers.delete(onRecompute);
+    if (recomputeWatchers.includes(onRecompute)) recomputeWatchers.splice(recomputeWatchers.indexOf(onRecompute), 1);
     stopObserving();
   };
 }

@@ -42,7 +42,10 @@ export class Channel extends CallbackList<Listener> implements Job {
   }
 
   hear(changedAt: number, cause: number): void {
-    for (const listener of this.snapshot()) {
+    const listeners = this.snapshot();
+    // An index, since the dispatch benchmarks need this small enough to be inlined.
+    for (let i = 0; i < listeners.length; i++) {
+      const listener = listeners[i];
       try {
         if (!listener.removed) listener.hear(changedAt, cause);
       } catch (error) {

@@ -70,11 +70,15 @@ export const sameLinks = (a: readonly Link[], b: readonly Link[]): boolean =>
 
 export function lastChange(links: readonly Link[]): number {
   let last = 0;
-  for (const { feed, key } of links) last = Math.max(last, feed.changedAt(key));
+  for (let i = 0; i < links.length; i++) last = Math.max(last, links[i].feed.changedAt(links[i].key));
   return last;
 }
 
 export const readAll = (links: readonly Link[]): unknown[] => links.map((link) => link.feed.read());
+
+/** Calls `select` with the value of each link. One link needs no array, which the benchmarks of rows and of derived values need. */
+export const selectFrom = (links: readonly Link[], select: (...values: unknown[]) => unknown): unknown =>
+  links.length === 1 ? select(links[0].feed.read()) : select(...readAll(links));
 
 /**
  * For the library's own use: tells `listener` of any change from now on, even one made by the action
