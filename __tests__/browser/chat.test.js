@@ -91,6 +91,23 @@ test('a send shows at once, and is undone when the server refuses it', async (t)
   );
 });
 
+test('what is typed while a send is pending stays, and a profile counts the new message', async (t) => {
+  const page = await join(t, 'eve');
+  await page.getByText('Public messages: 0').waitFor();
+  const request = new Promise((resolve) => page.route('**/api/send*', resolve));
+  await say(page, 'My first');
+  await page.keyboard.type('And then');
+  await (await request).continue();
+  await page.getByText('Public messages: 1').waitFor();
+  assert.deepEqual([await lastText(page)(), await page.getByLabel('Message').inputValue()], ['My first', 'And then']);
+});
+
+test("the composer is whole on a phone's first screen", async (t) => {
+  const page = await join(t, 'fay', { viewport: { width: 390, height: 750 } });
+  const { x, y, width, height } = await page.locator('.composer').boundingBox();
+  assert.ok(x + width <= 390 && y + height <= 750, `It ends at ${x + width}, ${y + height}.`);
+});
+
 test('the latest search wins', async (t) => {
   const page = await join(t, 'flo');
   const slow = new Promise((resolve) => page.route('**/api/search*', resolve, { times: 1 }));

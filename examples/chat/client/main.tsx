@@ -3,7 +3,7 @@ import { connectDevtools, logActions, record } from 'millrace/devtools';
 import { hydrateRoot } from 'react-dom/client';
 import { App } from '../shared/components/App';
 import { selectChannel } from '../shared/selectChannel';
-import { SessionStore, stores } from '../shared/stores';
+import { ProfileStore, SessionStore, stores } from '../shared/stores';
 import { httpApi } from './httpApi';
 import { connectSocket } from './socket';
 import './style.css';
@@ -13,6 +13,11 @@ const scope = createScope({
   state: deserialize(document.getElementById('state')!.textContent),
   env: { api: httpApi((): string => scope.get(SessionStore).getState().userId) },
 });
+
+// A profile counts its user's messages. The socket tells of every new one, including our own.
+scope.dispatcher.subscribe('SOCKET_MESSAGES', ({ page }) =>
+  page.users.forEach(({ id }) => scope.get(ProfileStore).invalidate(id)),
+);
 
 // A production build drops this branch, and with it all of millrace/devtools.
 if (import.meta.env.DEV) {

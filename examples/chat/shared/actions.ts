@@ -12,8 +12,9 @@ export const loadChannel = task(
   },
 );
 
-/** Queued by channel, so that messages arrive in the order they were written. */
+/** A message shows at once, and goes if it is refused. Those of one channel are sent in the order they were written. */
 export const send = task('SEND', ({ env, signal }, message: Message) => env.api.send(message, signal), {
+  optimistic: true,
   concurrency: 'queue',
   key: (message) => message.channelId,
 });

@@ -35,7 +35,7 @@ export class SessionStore extends ReduceStore<Session> {
         heardUpTo: now,
       }),
       [loadChannel.failure]: (session, { error }) => ({ ...session, problem: `Not loaded: ${reason(error)}` }),
-      [send.start]: (session) => ({ ...session, problem: undefined }),
+      DRAFT_CHANGE: (session, { text }) => (text ? session : { ...session, problem: undefined }),
       [send.failure]: (session, { error }) => ({ ...session, problem: `Not sent: ${reason(error)}` }),
       CHANNEL_SELECT: (session, { channelId }) => ({ ...session, channelId, problem: undefined }),
       PROFILE_SELECT: (session, { userId }) => ({ ...session, profileId: userId }),
@@ -89,13 +89,10 @@ export class MessageStore extends EntityStore<Message> {
   static displayName = 'MessageStore';
 
   constructor(dispatcher: Dispatcher) {
-    // If the socket has confirmed it, only the response was lost.
-    const withdraw = ({ args: [{ id }] }: { args: [Message] }) => this.get(id)?.isPending && this.delete(id);
     super(dispatcher, {
       ...onPages(({ messages }) => messages.forEach((message) => this.set(message.id, message))),
-      [send.start]: ({ args: [message] }) => this.set(message.id, { ...message, isPending: true }),
-      [send.failure]: withdraw,
-      [send.cancel]: withdraw,
+      // The socket may confirm the message before the response does.
+      [send.start]: ({ args: [sent] }) => this.has(sent.id) || this.set(sent.id, { ...sent, isPending: true }),
     });
   }
 
@@ -144,8 +141,8 @@ export class DraftStore extends PersistedStore<Map<string, string>> {
   constructor(dispatcher: Dispatcher) {
     super(dispatcher, {
       DRAFT_CHANGE: ({ key, text }) => this.#write(key, text),
-      [send.start]: ({ args: [{ authorId, channelId }] }) => this.#write(draftKey(authorId, channelId), ''),
-      // What was refused goes back in the box, before anything typed since.
+      // What was refused goes back in the box, before anything typed since. If the socket has confirmed the message,
+      // only the response was lost.
       [send.failure]: ({ args: [{ id, authorId, channelId, text }] }) => {
         if (this.getStore(MessageStore).has(id)) return false;
         const key = draftKey(authorId, channelId);

@@ -13,8 +13,9 @@ function Composer({ userId, channelId }: { userId: string; channelId: string }) 
 
   function submit(event: SubmitEvent) {
     event.preventDefault();
-    if (draft.trim())
-      sendMessage({ id: crypto.randomUUID(), channelId, authorId: userId, text: draft.trim(), at: Date.now() });
+    if (!draft.trim()) return;
+    dispatch({ type: 'DRAFT_CHANGE', key, text: '' });
+    sendMessage({ id: crypto.randomUUID(), channelId, authorId: userId, text: draft.trim(), at: Date.now() });
   }
 
   return (
