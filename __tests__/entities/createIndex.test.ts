@@ -327,6 +327,25 @@ describe('an option that throws', () => {
   });
 });
 
+describe('in development', () => {
+  test('an option that reads another store is warned of, once', () => {
+    const warnings = logged('warn');
+    const counter = new Counter(dispatcher);
+    listenTo(createIndex(rows, { where: (value, id) => rows.has(id) && value > counter.getState() }).all);
+    fill({ a: 1, b: 2 });
+    expect(warnings).toEqual([expect.stringMatching(/option of an index of Rows reads Counter/)]);
+  });
+
+  test('a list that is read outside the sources is warned of, unless its store is among them', () => {
+    const warnings = logged('warn');
+    const { all } = createIndex(rows);
+    derive([rows], () => all.get().size).get();
+    expect(warnings).toEqual([]);
+    derive([new Counter(dispatcher)], () => all.get().size).get();
+    expect(warnings).toEqual([expect.stringMatching(/reads createIndex\(Rows\)/)]);
+  });
+});
+
 test('bad arguments are refused at once, with the store named', () => {
   for (const store of [undefined, {}, Counter, new Counter(dispatcher), rows.key('a')])
     expectError(() => createIndex(store), 'BAD_ARGUMENT', /must be an EntityStore or its class/);

@@ -1,5 +1,6 @@
 import { waitForStores } from '../derive/waitForStores';
 import { actionStart } from '../dispatch/clock';
+import { DEV } from '../dispatch/development';
 import { fail } from '../dispatch/errors';
 import type { Listener } from '../stores/Channel';
 import { watch } from '../stores/source';
@@ -8,6 +9,7 @@ import type { EntityTable } from './EntityTable';
 import { ALL, type Failure, Grouping } from './Grouping';
 import type { IndexOptions } from './indexOptions';
 import { ListFeed, type Owner } from './ListFeed';
+import { warnOfOtherReads } from './optionWarning';
 import { NEVER_READ, WriteLog } from './WriteLog';
 
 /**
@@ -86,7 +88,9 @@ export class LiveIndex implements Listener, Owner {
     this.cursor = log.end;
     this.isUpdating = true;
     try {
-      grouping.update(ids);
+      if (DEV && process.env.NODE_ENV !== 'production')
+        warnOfOtherReads(this.core, grouping.update.bind(grouping, ids));
+      else grouping.update(ids);
     } finally {
       this.isUpdating = false;
     }
