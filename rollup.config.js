@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild from 'rollup-plugin-esbuild';
 
-export const entries = ['index', 'core', 'utils', 'devtools', 'eslint'];
+export const entries = ['index', 'core', 'utils', 'devtools', 'query', 'eslint'];
 
 const isClient = (id) => id.endsWith('.ts') && readFileSync(id, 'utf8').startsWith("'use client'");
 
@@ -36,7 +36,7 @@ const cjs = {
   outro: ({ name }) => (name === 'eslint' ? 'exports.default = configs.recommended.plugins.millrace = exports;' : ''),
   manualChunks(id) {
     if (isClient(id)) return 'client';
-    if (!/src[\\/](compat[\\/]|devtools[\\/]|eslint[\\/]|\w+\.ts$)/.test(id)) return 'shared';
+    if (!/src[\\/](compat[\\/]|devtools[\\/]|query[\\/]|eslint[\\/]|\w+\.ts$)/.test(id)) return 'shared';
   },
 };
 

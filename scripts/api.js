@@ -8,6 +8,7 @@ const entries = {
   millrace: 'index',
   'millrace/utils': 'utils',
   'millrace/devtools': 'devtools',
+  'millrace/query': 'query',
   'millrace/eslint': 'eslint',
 };
 const { options, fileNames } = ts.parseJsonConfigFileContent(

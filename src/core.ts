@@ -17,7 +17,7 @@ export type { Source, Sources, StoreClass, ValueOf, ValuesOf } from './stores/so
 export { type AnyStore, type Handlers, type Listenable, Store } from './stores/Store';
 
 export type { Codec, Codecs } from './serialize/encoding';
-export type { ScopeState } from './scope/Hydration';
+export type { RehydrateOptions, ScopeState } from './scope/Hydration';
 export { createScope, defaultScope, type Env, type Scope, type ScopeOptions } from './scope/Scope';
 export { deserialize, serialize, type SerializeOptions } from './serialize/serialize';
 

@@ -3,6 +3,7 @@ import { Dispatcher } from './dispatch/Dispatcher';
 
 export * from './core';
 export { type ConnectedComponent, connectStores } from './react/connectStores';
+export { HydrationBoundary, type HydrationBoundaryProps } from './react/HydrationBoundary';
 export { ScopeProvider, useDispatch, useScope, useStore } from './react/ScopeProvider';
 export { statesWillNeverBeEqual } from './react/statesWillNeverBeEqual';
 export { useResource, useSuspenseResource } from './react/useResource';

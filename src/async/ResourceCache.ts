@@ -3,6 +3,7 @@ import { refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { effects, enqueue, waits } from '../dispatch/queue';
 import { origin } from '../journal/origin';
+import { ownMerges } from '../scope/merge';
 import { onReset, type ResetHook } from '../scope/reset';
 import { type Scope, scopeOfRouter } from '../scope/Scope';
 import { copy } from '../stores/plain';
@@ -41,6 +42,7 @@ export class ResourceCache<T, Id> {
       this.evict(key, startedAt),
     );
     caches.set(core, this);
+    ownMerges.set(core, (state) => this.merge(state));
     core.cleanUps.push(onReset(core.router, this.reloadAfterReset()));
   }
 
@@ -125,6 +127,16 @@ export class ResourceCache<T, Id> {
       const isDue = () => entries.read(key).status !== 'done' && (requests.inFlight(key) ?? earlier) === earlier;
       if (this.isWanted(key)) enqueue(waits, { run: () => isDue() && this.isWanted(key) && requests.start(id) });
     }
+  }
+
+  private merge(state: unknown): void {
+    const { core, entries, views } = this;
+    const incoming = entries.parse(state, Date.now());
+    core.logState();
+    incoming.forEach((entry, key) => {
+      entries.putIfNewer(key, entry);
+      if (entry.resource.status === 'done') views.preload(key);
+    });
   }
 
   private reloadAfterReset(): ResetHook {

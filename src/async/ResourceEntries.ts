@@ -1,5 +1,6 @@
 import type { Untyped } from '../dispatch/actions';
 import { fail } from '../dispatch/errors';
+import { deepEqual } from '../stores/deepEqual';
 import { shallowEqual } from '../stores/plain';
 import type { StoreCore } from '../stores/StoreCore';
 import { keyOf } from './resourceKey';
@@ -135,6 +136,20 @@ export class ResourceEntries<T, Id> {
     this.byLastUse.delete(key);
     this.byLastUse.add(key);
     this.core.mark(key);
+  }
+
+  /** Takes a server's entry, unless the data that is here was loaded later. */
+  putIfNewer(key: unknown, entry: Entry<T, Id>): void {
+    const old = this.byKey.get(key);
+    if (!old) return this.put(key, entry);
+    const { loadedAt, resource } = entry;
+    if (loadedAt === undefined || old.loadedAt! > loadedAt) return;
+    if (old.loadedAt === loadedAt && deepEqual(old.resource.data, resource.data)) return;
+    // The server's request will never end here, and a view that is mounted would not start another.
+    this.put(
+      key,
+      resource.status === 'pending' ? { ...entry, resource: done(resource.data as T), isInvalid: true } : entry,
+    );
   }
 
   private update(id: Id, change: (old: Entry<T, Id>) => Partial<Entry<T, Id>>): void {

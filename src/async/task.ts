@@ -1,6 +1,8 @@
+import { DEV } from '../dispatch/development';
 import { expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { defaultScope, expectLive, type Scope } from '../scope/Scope';
+import { currentRequest, warnOfDirectCall } from '../scope/serverMistakes';
 import { Call, type Calls, type Concurrency } from './Call';
 import type { TaskCall, TaskContext } from './context';
 import { TaskState } from './TaskState';
@@ -92,7 +94,16 @@ export function task<const Name extends string, Args extends unknown[], Result>(
     return Call.place(scope, callsOf(self, scope), spec) as TaskCall<Awaited<Result>>;
   }
 
-  const self = Object.assign((...args: Args) => call(defaultScope, args), {
+  function callDirectly(...args: Args): TaskCall<Awaited<Result>> {
+    const result = call(defaultScope, args);
+    if (DEV && process.env.NODE_ENV !== 'production' && currentRequest()) {
+      const isShared = concurrency === 'join' || concurrency === 'latest';
+      warnOfDirectCall(name, args, isShared ? callsOf(self, defaultScope).lanes.get(key?.(...args)) : undefined);
+    }
+    return result;
+  }
+
+  const self = Object.assign(callDirectly, {
     start: `${name}_START`,
     success: `${name}_SUCCESS`,
     failure: `${name}_FAILURE`,

@@ -5,11 +5,13 @@ import { IDLE, type Resource } from '../async/ResourceEntries';
 import { keyOf } from '../async/resourceKey';
 import type { ResourceStore } from '../async/ResourceStore';
 import type { Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import { refuse } from '../dispatch/errors';
 import { KeySource } from '../stores/KeySource';
 import { resolve, type StoreClass } from '../stores/source';
 import type { StoreCore } from '../stores/StoreCore';
 import { useRouter } from './context';
+import { useServerWarnings } from './serverWarnings';
 import { useStateFromStores } from './useStateFromStores';
 
 type StoreOrClass<T, Id> = ResourceStore<T, Id, Untyped> | StoreClass<ResourceStore<T, Id, Untyped>>;
@@ -17,10 +19,12 @@ type StoreOrClass<T, Id> = ResourceStore<T, Id, Untyped> | StoreClass<ResourceSt
 /** What a view with no id listens to. It is no entry's key. */
 const NO_KEY = {};
 
-function useCached<T, Id>(source: StoreOrClass<T, Id>, id: Id | undefined) {
+function useCached<T, Id>(source: StoreOrClass<T, Id>, id: Id | undefined, suspends = false) {
   const core = resolve([source], useRouter())[0].feed as StoreCore<ResourceStore<T, Id, Untyped>>;
   const cache =
     ResourceCache.of<T, Id>(core) ?? refuse('The store of a resource', 'a ResourceStore or its class', source);
+  // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition never changes
+  if (DEV && process.env.NODE_ENV !== 'production') useServerWarnings([source], suspends);
   const { views } = cache;
   const key = keyOf(id);
   views.noteRender(key);
@@ -50,7 +54,7 @@ const hasData = (resource: Resource<unknown>) => resource.status === 'done' || r
 
 /** The data of one remote value. It suspends until there is some, and throws the error if the first load fails. */
 export function useSuspenseResource<T, Id>(store: StoreOrClass<T, Id>, id: NoInfer<Id>): T {
-  const { resource: selected, cache, key } = useCached(store, id);
+  const { resource: selected, cache, key } = useCached(store, id, true);
   cache.expectId(id);
   // While hydrating, what is selected is what the server sent, and no fetch would ever add to that.
   const resource = hasData(selected) ? selected : cache.entries.read(key);

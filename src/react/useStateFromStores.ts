@@ -8,6 +8,7 @@ import { expectSources, type Sources, type ValuesOf } from '../stores/source';
 import { optionalExport, useRouterFor } from './context';
 import { Observer } from './Observer';
 import type { IsEqual } from './Selection';
+import { useServerWarnings } from './serverWarnings';
 
 /**
  * Selects from stores, and renders again when the result changes. `select` runs when a source
@@ -30,6 +31,8 @@ export function useStateFromStores<const S extends Sources, Value>(
   if (deps && !Array.isArray(deps)) refuse('deps', 'an array', deps);
 
   expectSources(sources);
+  // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition never changes
+  if (DEV && process.env.NODE_ENV !== 'production') useServerWarnings(sources);
 
   const observer = (React.useRef<Observer>(undefined).current ||= new Observer());
   if (DEV && process.env.NODE_ENV !== 'production') {

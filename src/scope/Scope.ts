@@ -1,4 +1,5 @@
 import type { Action, Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import { Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
 import { expectFunction, fail, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
@@ -10,8 +11,10 @@ import { isReplay, origin } from '../journal/origin';
 import { destroy } from '../stores/lifecycle';
 import { instanceOf, registryOf, withConfirmedState } from '../stores/registry';
 import { expectSources, resolve, type Source, type StoreClass, type ValueOf } from '../stores/source';
-import { Hydration, type ScopeState } from './Hydration';
+import { warnOnUse } from './disposedWarning';
+import { Hydration, type RehydrateOptions, type ScopeState } from './Hydration';
 import { runReset } from './reset';
+import { noteDisposed, noteScope } from './serverMistakes';
 
 /**
  * What differs by request, such as an API client and the user. Augment it to type `env` everywhere.
@@ -68,7 +71,7 @@ function dispatchIn(scope: Scope, action: Action): void {
   scope.dispatcher.dispatch(action);
 }
 
-function hydrationOf(scope: Scope): Hydration {
+export function hydrationOf(scope: Scope): Hydration {
   expectLive(scope);
   return (scope[INTERNAL].hydration ||= new Hydration(scope.dispatcher[INTERNAL], () => {
     const copy = scopeOf(new Dispatcher());
@@ -100,6 +103,14 @@ async function resetNow(scope: Scope): Promise<void> {
   // One step that fails must not end the wait for the others.
   await Promise.all(results.map((result) => Promise.resolve(result).catch(() => {})));
   await Promise.all(results);
+}
+
+/** Modules still hold the stores of `defaultScope`, and nothing else would tell them that those are dead. */
+function destroyAndWatch({ dispatcher }: Scope): void {
+  const cores = dispatcher === singleton ? [...registryOf(dispatcher[INTERNAL]).cores] : [];
+  noteDisposed(dispatcher[INTERNAL]);
+  attempt(() => destroy(dispatcher));
+  cores.forEach(warnOnUse);
 }
 
 /** A dispatcher with its own store instances: one for each request, test or story. */
@@ -145,8 +156,8 @@ export class Scope {
   }
 
   /** Gives state to the stores that are built, and keeps it for those built later. */
-  rehydrate(state: ScopeState): void {
-    hydrationOf(this).rehydrate(state);
+  rehydrate(state: ScopeState, options?: RehydrateOptions): void {
+    hydrationOf(this).rehydrate(state, options?.merge ? 'merge' : 'replace');
   }
 
   /**
@@ -175,7 +186,8 @@ export class Scope {
         abortAll(core);
         core.hydration?.stop();
         core.hydration = undefined;
-        destroy(this.dispatcher);
+        if (DEV && process.env.NODE_ENV !== 'production') destroyAndWatch(this);
+        else destroy(this.dispatcher);
       });
     });
   }
@@ -205,6 +217,7 @@ export function createScope({ stores = [], env, state, onError }: ScopeOptions =
   expectSources(stores);
   for (const Class of stores) expectFunction(Class, 'Each store class of a scope');
   const scope = scopeOf(new Dispatcher());
+  if (DEV && process.env.NODE_ENV !== 'production') noteScope(scope.dispatcher[INTERNAL]);
   if (env !== undefined) scope.env = env;
   if (onError !== undefined) {
     expectFunction(onError, 'onError');

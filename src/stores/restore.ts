@@ -26,14 +26,18 @@ export function defaultsOf(core: StoreCore): [state: unknown] | undefined {
 }
 
 /** Rehydrates stores of one dispatcher as one change. Their states belong together, so their own syncs don't run. */
-export function restore(states: readonly (readonly [StoreCore, unknown])[], from: Origin): void {
+export function restore(
+  states: readonly (readonly [StoreCore, unknown])[],
+  from: Origin,
+  give = (core: StoreCore, state: unknown) => core.store.rehydrate!(state),
+): void {
   const wanted = states.filter(([core]) => mayReplace(core.initialize(), from));
   if (!wanted.length) return;
   hold(() =>
     withConfirmedState(wanted[0][0].registry, () => {
       for (const [core, state] of wanted) {
         try {
-          replaceState(core, from, () => core.store.rehydrate!(state));
+          replaceState(core, from, () => give(core, state));
         } catch (cause) {
           errors.push(wrapError('BAD_STATE', `${core.name()} refused the state it was given`, cause));
         }
