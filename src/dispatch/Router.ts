@@ -52,6 +52,8 @@ export function createRouter(owner: object): Router {
   const hooks: ListsByKey<Hook> = new Map();
   const stack: Receiver[] = [];
   let count = 0;
+  /** The routes of `EVERY_ACTION`, until a receiver is added or removed. It saves each action a look-up. */
+  let everyAction: Route[] | undefined;
   /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
   let relayed: [error: unknown] | undefined;
 
@@ -110,6 +112,7 @@ export function createRouter(owner: object): Router {
     run,
 
     add(receiver) {
+      everyAction = undefined;
       receiver.order = ++count;
       receivers.set((receiver.token = `ID_${count}`), receiver);
       for (const route of receiver.routes) addTo(routes, route.type, receiver, route);
@@ -117,6 +120,7 @@ export function createRouter(owner: object): Router {
     },
 
     remove(receiver) {
+      everyAction = undefined;
       receiver.removed = true;
       receivers.delete(receiver.token);
       for (const route of receiver.routes) removeFrom(routes, route.type, receiver);
@@ -162,7 +166,7 @@ export function createRouter(owner: object): Router {
 
       // Taken before any user code runs, so that what it adds starts with the next action.
       const typed = listOf(routes, type);
-      const untyped = listOf(routes, EVERY_ACTION);
+      const untyped = (everyAction ||= listOf(routes, EVERY_ACTION));
       const subscribers = hooks.size && !isReplay && listOf(hooks, type);
 
       const outer = enterAction();

@@ -26,26 +26,26 @@ export interface Frame {
   isFlushing: boolean;
 }
 
+/** Is handed each round's changes, and runs them or keeps them. */
+type Gate = (jobs: Job[], round: number) => void;
+
 export const syncs: Job[] = [];
 export const waits: Job[] = [];
 export const effects: Job[] = [];
-export let changes: Job[] = [];
-/** Takes turns with `changes`, so that a round allocates nothing in the dispatch benchmarks. */
-let spare: Job[] = [];
+export const changes: Job[] = [];
 
 export let frame: Frame = { isTransaction: false, firstWait: 0, batches: 0, isFlushing: false };
 /** While this is above 0, stores may be half updated, and nothing in the queue runs. */
 export let holds = 0;
 /** Listeners have heard of every change up to this time. */
 export let heardUpTo = 0;
-let gate = runJobs;
+let gate: Gate | undefined;
 
 export function setFrame(next: Frame): void {
   frame = next;
 }
 
-/** Hands each round's changes to `next`, which runs them or keeps them. */
-export function setGate(next = runJobs): void {
+export function setGate(next?: Gate): void {
   gate = next;
 }
 
@@ -54,11 +54,12 @@ export function enqueue(queue: Job[], job: Job, callbacks = 1): void {
   countCallbacks(callbacks);
 }
 
+/** Runs the jobs that are in the array now, and none that they add. */
 export function runJobs(jobs: Job[], round = 0): void {
   countRound(round);
-  for (const job of jobs) {
+  for (let i = 0, end = jobs.length; i < end; i++) {
     try {
-      job.run(isEndless());
+      jobs[i].run(isEndless());
     } catch (error) {
       errors.push(error);
     }
@@ -71,6 +72,15 @@ export function runSyncs(): void {
   holds--;
 }
 
+function runChanges(round = 0): void {
+  if (gate) return gate(changes.splice(0), round);
+  // In place, so that a round allocates nothing in the dispatch benchmarks.
+  let done = changes.length;
+  runJobs(changes, round);
+  if (changes.length > done) changes.splice(0, done);
+  else while (done--) changes.pop();
+}
+
 function flush(): void {
   const { isTransaction, firstWait } = frame;
   frame.isFlushing = true;
@@ -80,15 +90,11 @@ function flush(): void {
     if (!isTransaction && effects.length) runJobs(effects.splice(0), round);
     if (waits.length > firstWait || (!isTransaction && effects.length)) continue;
     if (isTransaction || frame.batches || !changes.length) break;
-    const due = changes;
     const start = clock;
-    changes = spare;
     // Views that have no part in a loop must not miss their news.
-    if (isEndless() && !hasEnded) runLastRound(gate.bind(undefined, due, 0));
-    else gate(due, round);
+    if (isEndless() && !hasEnded) runLastRound(runChanges);
+    else runChanges(round);
     hasEnded = isEndless();
-    while (due.length) due.pop();
-    spare = due;
     heardUpTo = start;
   }
   frame.isFlushing = false;
