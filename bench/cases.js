@@ -13,7 +13,7 @@ export const cases = [
     title: '200 stores with one listener each; each action is handled by 2',
     isCharted: true,
     contenders: [
-      ...each('stores', 200, 'millrace', 'zustand', 'dispatchr', 'redux', 'flux'),
+      ...each('stores', 200, 'millrace', 'a bare Map', 'zustand', 'dispatchr', 'redux', 'flux'),
       ['millrace, 2,000 stores', 'stores', 'millrace', 2000],
     ],
     goals: [
@@ -21,6 +21,7 @@ export const cases = [
       atLeast('redux ÷ millrace', 'redux', 'millrace', 100),
       atLeast('dispatchr ÷ millrace', 'dispatchr', 'millrace', 5),
       atLeast('zustand ÷ millrace', 'zustand', 'millrace', 1),
+      atMost('millrace ÷ a bare Map', 'millrace', 'a bare Map', 3),
       atMost('2,000 ÷ 200 stores', 'millrace, 2,000 stores', 'millrace', 2),
     ],
   },
@@ -61,15 +62,32 @@ export const cases = [
     title: 'Chromium: mounting and unmounting 10,000 rows',
     inBrowser: true,
     contenders: [
-      ...each('mount', 10_000, 'millrace', 'react-redux'),
+      ...each('mount', 10_000, 'millrace', 'zustand', 'react-redux', 'useState'),
       ['millrace, 100,000 rows', 'mount', 'millrace', 100_000],
-      ['useState', 'mount', 'useState', 10_000],
       ['useState, 100,000 rows', 'mount', 'useState', 100_000],
     ],
     goals: [
+      atMost('millrace ÷ zustand', 'millrace', 'zustand', 1.1),
       atLeast('react-redux ÷ millrace', 'react-redux', 'millrace', 1),
       atMost('100,000 ÷ 10,000 rows', 'millrace, 100,000 rows', 'millrace', 15),
     ],
+  },
+  ...Object.entries({ diamond: 5, chain: 100, 'fan-out': 1000 }).map(([name, size]) => ({
+    name,
+    title: `Derived values: a ${name} of ${size.toLocaleString('en')}`,
+    contenders: each('derived', size, 'millrace', 'Preact Signals', 'alien-signals'),
+    goals: [atMost('millrace ÷ Preact Signals', 'millrace', 'Preact Signals', 1.5)],
+  })),
+  {
+    name: 'optimistic',
+    title: 'An action, and an undo, while 100 optimistic calls are pending',
+    contenders: ['action', 'undo'].flatMap((how) => [
+      [`${how}, 1,000 rows`, 'optimistic', how, 1e3],
+      [`${how}, 100,000 rows`, 'optimistic', how, 1e5],
+    ]),
+    goals: ['action', 'undo'].map((how) =>
+      atMost(`${how}, large ÷ small`, `${how}, 100,000 rows`, `${how}, 1,000 rows`, 3),
+    ),
   },
   {
     name: 'entities',

@@ -11,28 +11,28 @@ function duration(ns) {
 const table = (head, rows) =>
   [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
+const ratioOf = ({ over: [top, bottom] }, figures) => figures.get(top)[0] / (bottom ? figures.get(bottom)[0] : 1);
+
 /** One case as Markdown. `figures` has each contender's samples, lowest first. */
 export function toMarkdown({ title, goals, isCount }, figures) {
-  const best = (label) => figures.get(label)[0];
   const times = [...figures].map(([label, samples]) => [
     label,
-    duration(best(label)),
+    duration(samples[0]),
     duration(samples[Math.floor(samples.length / 2)]),
   ]);
-  const verdicts = goals.map(({ label, over: [top, bottom], least, most }) => {
-    const ratio = best(top) / (bottom ? best(bottom) : 1);
-    return [
-      label,
-      figure(ratio),
-      least ? `${least} or more` : `${most} or less`,
-      ratio >= least || ratio <= most ? 'yes' : '**no**',
-    ];
-  });
-  return [
-    `### ${title}`,
-    ...(isCount ? [] : [table(['', 'Best', 'Median'], times)]),
-    table(['', 'Measured', 'Goal', 'Met'], verdicts),
-  ].join('\n\n');
+  const ratios = goals.map((goal) => [goal.label, figure(ratioOf(goal, figures))]);
+  return `### ${title}\n\n${isCount ? table(['', 'Measured'], ratios) : table(['', 'Best', 'Median'], times)}`;
+}
+
+/** How a case stands against its goals, for whoever is tuning. */
+export function toVerdicts({ goals }, figures) {
+  return goals
+    .map((goal) => {
+      const [ratio, { label, least, most }] = [ratioOf(goal, figures), goal];
+      const aim = least ? `${least} or more` : `${most} or less`;
+      return `${ratio >= least || ratio <= most ? 'met   ' : 'MISSED'} ${label}: ${figure(ratio)} (${aim})`;
+    })
+    .join('\n');
 }
 
 /** Bars on a linear scale, one panel for each case. */

@@ -1,4 +1,4 @@
-// npm run bench [-- <case>…] [-- --write]. With --write, it puts the figures into docs/performance.md.
+// npm run bench -- [<case>…] [--rounds <n>] [--write]. With --write, it puts the figures into docs/performance.md.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -8,16 +8,16 @@ import { buildSync } from 'esbuild';
 import { format, resolveConfig } from 'prettier';
 import { launchChromium } from '../scripts/chromium.js';
 import { cases } from './cases.js';
-import { toChart, toMarkdown } from './report.js';
+import { toChart, toMarkdown, toVerdicts } from './report.js';
 
 const here = import.meta.dirname;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { write: { type: 'boolean' }, rounds: { type: 'string', default: '7' } },
+  options: { write: { type: 'boolean' }, rounds: { type: 'string', default: '3' } },
 });
 const chosen = cases.filter(({ name }) => !positionals.length || positionals.includes(name));
-if (chosen.length < positionals.length || (values.write && positionals.length)) {
-  throw new Error(`The cases are ${cases.map(({ name }) => name).join(', ')}, and --write needs them all.`);
+if (chosen.length < positionals.length) {
+  throw new Error(`The cases are ${cases.map(({ name }) => name).join(', ')}.`);
 }
 
 // The workers import the checkout by its name, as an app would.
@@ -64,21 +64,30 @@ for (const benchmark of chosen) {
   }
   for (const samples of figures.values()) samples.sort((a, b) => a - b);
   results.push([benchmark, figures]);
-  console.log(`${toMarkdown(benchmark, figures)}\n`);
+  console.log(`${toMarkdown(benchmark, figures)}\n\n${toVerdicts(benchmark, figures)}\n`);
 }
 
 if (values.write) {
-  const require = createRequire(import.meta.url);
-  const peers = Object.entries(require('./package.json').dependencies).map((pair) => pair.join(' '));
-  const setUp =
-    `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with Node ${process.versions.node}, Chromium ${chromiumVersion}, ` +
-    `React ${require('react').version}, flux ${require('flux/package.json').version}, ${peers.join(', ')}.`;
   const file = `${here}/../docs/performance.md`;
-  const body = [setUp, ...results.map((result) => toMarkdown(...result))].join('\n\n');
-  const page = readFileSync(file, 'utf8').replace(
-    /(<!-- figures -->)[^]*(<!-- end of figures -->)/,
-    (_all, start, end) => `${start}\n\n${body}\n\n${end}`,
-  );
+  let page = readFileSync(file, 'utf8');
+  /** The page says where each part goes, with a pair of comments. */
+  function fill(name, text) {
+    const place = new RegExp(`(<!-- ${name} -->)[^]*?(<!-- end -->)`);
+    if (!place.test(page)) console.error(`docs/performance.md has no place for "${name}".`);
+    page = page.replace(place, (_all, start, end) => `${start}\n\n${text}\n\n${end}`);
+  }
+  for (const result of results) fill(result[0].name, toMarkdown(...result));
+  if (chromiumVersion) {
+    const require = createRequire(import.meta.url);
+    const peers = Object.entries(require('./package.json').dependencies).map((pair) => pair.join(' '));
+    fill(
+      'machine',
+      `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with Node ${process.versions.node}, Chromium ${chromiumVersion}, ` +
+        `React ${require('react').version}, flux ${require('flux/package.json').version}, ${peers.join(', ')}.`,
+    );
+  }
   writeFileSync(file, await format(page, { ...(await resolveConfig(file)), filepath: file }));
-  writeFileSync(`${here}/../docs/performance.svg`, toChart(results.filter(([{ isCharted }]) => isCharted)));
+  const charted = results.filter(([{ isCharted }]) => isCharted);
+  if (charted.length === cases.filter(({ isCharted }) => isCharted).length)
+    writeFileSync(`${here}/../docs/performance.svg`, toChart(charted));
 }
