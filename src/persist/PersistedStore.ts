@@ -1,9 +1,11 @@
 import type { Action, Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import { type Dispatcher, dispatcher as singleton } from '../dispatch/Dispatcher';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { batch } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
+import { warnOfBand } from '../stores/handlers';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
 import { type Handlers, Store } from '../stores/Store';
@@ -104,6 +106,8 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     // Checked first, so that a bad class leaves no store registered.
     toSettings(optionsOf(Class), `${Class.displayName || Class.name} (static persistKey)`);
     super(dispatcher, handlers);
+    // eslint-disable-next-line prefer-rest-params -- as in Store
+    if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(this[INTERNAL], arguments[2]);
     const core: PersistedCore = this[INTERNAL];
     core.defaults = () => undefined;
     core.onInitialize = () => {

@@ -1,12 +1,14 @@
 import { EventEmitter } from 'eventemitter3';
 import type { Action, ActionOf, ActionType, Untyped } from '../dispatch/actions';
 import { type Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
+import { DEV } from '../dispatch/development';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { bridgeChangeEvent } from './changeEvent';
-import { routeHandlers } from './handlers';
+import { addHandlers, routeHandlers, warnOfBand } from './handlers';
 import { KeySource } from './KeySource';
+import { destroy, initialize, initialized } from './lifecycle';
 import { instanceOf, registryOf, routerOf } from './registry';
 import { addListener, type Link, resolve, type Source, type StoreClass } from './source';
 import { StoreCore } from './StoreCore';
@@ -63,6 +65,8 @@ function addEvent<S extends Store<Untyped>>(
 export class Store<A = Action> extends EventEmitter {
   /** The name in errors, developer tools and server state. Unlike a class name, it survives minifying. */
   declare static displayName?: string;
+  /** The promise `initialized`. It is untyped, so that a subclass may have a static of its own by this name. */
+  static initialized: Untyped = initialized;
   /** This instance's name, in place of its class's. */
   declare displayName?: string;
   declare readonly [INTERNAL]: StoreCore;
@@ -79,6 +83,18 @@ export class Store<A = Action> extends EventEmitter {
     routeHandlers(core, handlers);
     registry.router.add(core);
     registry.add(core);
+    // eslint-disable-next-line prefer-rest-params -- the types leave out what is not supported
+    if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(core, arguments[2]);
+  }
+
+  /** Initializes the stores of the singleton dispatcher, as `initialize()` does. */
+  static initialize(..._unused: never[]): void {
+    initialize();
+  }
+
+  /** Destroys the stores of the singleton dispatcher, as `destroy()` does. */
+  static destroy(..._unused: never[]): void {
+    destroy();
   }
 
   /** The live stores of a dispatcher, oldest first. */
@@ -103,6 +119,14 @@ export class Store<A = Action> extends EventEmitter {
   initializeIfNeeded(): this {
     this[INTERNAL].initialize();
     return this;
+  }
+
+  /** Adds handlers by action type, each in place of any that the store has for its type. */
+  registerActionHandlers(handlers: Handlers<A>): void {
+    const core = this[INTERNAL];
+    addHandlers(core, core.router, handlers);
+    // eslint-disable-next-line prefer-rest-params -- as in the constructor
+    if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(core, arguments[1]);
   }
 
   /** Half of the state protocol: returns the state, as data that later handlers won't mutate. */

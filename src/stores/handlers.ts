@@ -1,5 +1,8 @@
-import { refuse } from '../dispatch/errors';
+import { addTo, listOf } from '../dispatch/callbackList';
+import { warnOnce } from '../dispatch/development';
+import { fail, refuse } from '../dispatch/errors';
 import { type Callback, EVERY_ACTION, type Receiver } from '../dispatch/Receiver';
+import type { Router } from '../dispatch/Router';
 
 /** Checks the handlers that a store's constructor was given, and makes a route of each. */
 export function routeHandlers(receiver: Receiver, handlers: unknown = {}): void {
@@ -12,5 +15,41 @@ export function routeHandlers(receiver: Receiver, handlers: unknown = {}): void 
     // What isn't enumerable is no mistake: a module namespace has such members besides its exports.
     else if ({}.propertyIsEnumerable.call(handlers, type))
       refuse(`${receiver.name()}'s handler for ${String(type)}`, 'a function', handler);
+  }
+}
+
+/** Gives more handlers to a store that is registered already. One for a type that it handles takes the old one's place. */
+export function addHandlers(receiver: Receiver, { routes: lists }: Router, handlers: unknown): void {
+  const { routes } = receiver;
+  const known = routes.length;
+  let added;
+  try {
+    routeHandlers(receiver, handlers);
+    if (routes.some((route) => route.type === EVERY_ACTION))
+      fail('BAD_ARGUMENT', `${receiver.name()}.registerActionHandlers needs all handlers to be by type.`);
+  } finally {
+    added = routes.splice(known);
+  }
+  for (const route of receiver.removed ? [] : added) {
+    const { type } = route;
+    const old = routes.find((each) => each.type === type);
+    if (old) {
+      old.callback = route.callback;
+      continue;
+    }
+    routes.push(route);
+    // A type's routes are kept in the order that their receivers were registered.
+    const all = [...listOf(lists, type), route].sort((a, b) => a.receiver.order - b.receiver.order);
+    lists.delete(type);
+    for (const each of all) addTo(lists, type, each.receiver, each);
+  }
+}
+
+/** Discord's stores take a priority band after their handlers. */
+export function warnOfBand(receiver: Receiver, band: unknown): void {
+  if (typeof band === 'number') {
+    warnOnce(
+      `${receiver.name()} was given a band, which is ignored. Stores handle an action in the order they were built. To run after another store, call this.waitFor(store) in initialize().`,
+    );
   }
 }
