@@ -52,8 +52,9 @@ function addExport(exported, prefix = '') {
   const symbol = exported.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
   const name = prefix + exported.name;
   const [node] = symbol.declarations;
-  if (symbol.flags & SymbolFlags.ValueModule)
-    return checker.getExportsOfModule(symbol).forEach((each) => addExport(each, `${name}.`));
+  if (symbol.flags & SymbolFlags.Module)
+    checker.getExportsOfModule(symbol).forEach((each) => addExport(each, `${name}.`));
+  if (symbol.flags & SymbolFlags.ValueModule) return;
   if (symbol.flags & SymbolFlags.TypeAlias) return add(symbol, print(node).replace(/^export type /, `type ${prefix}`));
   if (!(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface)))
     return add(symbol, `const ${name}: ${typeText(checker.getTypeOfSymbol(symbol))}`);

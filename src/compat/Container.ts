@@ -4,6 +4,7 @@ import { expectFunction, fail } from '../dispatch/errors';
 import { containerName } from '../stores/containerName';
 import { shallowEqual } from '../stores/plain';
 import type { Sources } from '../stores/source';
+import { callableSubclass } from './callable';
 import { Follower } from './Follower';
 import type { Store } from './Store';
 
@@ -61,7 +62,7 @@ function connect(
   const follow = () => follower.follow(Base.getStores(...visible(instance.props, instance.context)));
 
   // Asked here as well as on mounting: apps use it to create their stores.
-  Base.getStores(...visible(props, context));
+  follower.prepare(Base.getStores(...visible(props, context)));
   instance.state = { ...instance.state, ...calculate(undefined, props, context) };
   for (const method of ['componentWillMount', 'UNSAFE_componentWillMount'].filter((name) => instance[name])) {
     wrap(instance, method, (inner) => {
@@ -148,12 +149,11 @@ export function create(Base: Untyped, options?: RealOptions): Untyped {
   }
   const settings = { pure: true, ...options };
 
-  class Container extends Base {
-    constructor(props: unknown, context: unknown) {
-      super(props, context);
-      connect(this, Base, settings, props, context);
-    }
-  }
+  const Container = callableSubclass(Base, (instance, props, context) =>
+    connect(instance, Base, settings, props, context),
+  );
+  // flux's container always has this method, so a subclass may call it on `super`.
+  Container.prototype.componentWillUnmount ??= () => {};
 
   // A PureComponent compares for itself, and React warns if it has this method too.
   if (settings.pure && !Base.prototype.isPureReactComponent) {

@@ -1,7 +1,16 @@
 import type { Untyped } from '../dispatch/actions';
 import { fail, refuse } from '../dispatch/errors';
-import { expectSources, type Sources } from '../stores/source';
-import { Follower } from './Follower';
+import type { Sources } from '../stores/source';
+import { expectFollowable, Follower } from './Follower';
+
+// eslint-disable-next-line @typescript-eslint/no-namespace -- flux's types name it `Mixin.Options`
+export declare namespace Mixin {
+  /** The options of a mixin. */
+  interface Options {
+    /** Passes props to `calculateState`. */
+    withProps?: boolean | undefined;
+  }
+}
 
 /**
  * A container for `createReactClass` components: a mixin that keeps state in step with `stores`,
@@ -9,12 +18,12 @@ import { Follower } from './Follower';
  */
 export function Mixin(
   stores: readonly (Sources[number] | null | undefined | false)[],
-  options?: { withProps?: boolean | undefined },
+  options?: Mixin.Options,
 ): Untyped {
   if (!Array.isArray(stores)) refuse('The stores of a mixin', 'an array', stores);
   const sources = stores.filter(Boolean) as Sources;
   const followers = new WeakMap<object, Follower>();
-  expectSources(sources);
+  expectFollowable(sources);
 
   function calculate(component: Untyped, prevState: unknown, props: unknown): unknown {
     if (typeof component.constructor.calculateState !== 'function') {
@@ -33,6 +42,7 @@ export function Mixin(
         this,
         new Follower(() => this.setState((prevState: unknown, props: unknown) => calculate(this, prevState, props))),
       );
+      followers.get(this)!.prepare(sources);
       return calculate(this, null, this.props);
     },
     componentDidMount() {

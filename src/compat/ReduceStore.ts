@@ -1,9 +1,9 @@
 import type { Untyped } from '../dispatch/actions';
 import { DEV } from '../dispatch/development';
-import type { Dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
 import { ANY_KEY, noteRead } from '../stores/reads';
 import { expectOverride, expectState } from '../stores/ReduceStore';
+import { callable } from './callable';
 import { Store } from './Store';
 
 /** flux keeps the state in `_state`, which apps and their tests reach into. Its types never named it. */
@@ -11,11 +11,6 @@ const fields = <State>(store: ReduceStore<State>) => store as unknown as { _stat
 
 /** flux's store of one value: write `getInitialState` and `reduce`. It doesn't freeze its state. */
 export class ReduceStore<State = Untyped, Payload = Untyped> extends Store<Payload> {
-  constructor(dispatcher: Dispatcher<Payload>) {
-    super(dispatcher);
-    fields(this)._state = this.getInitialState();
-  }
-
   /** The current state. */
   getState(): State {
     if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], ANY_KEY);
@@ -60,3 +55,9 @@ export class ReduceStore<State = Untyped, Payload = Untyped> extends Store<Paylo
     if (this.__changed) this.__emitter.emit(this.__changeEvent);
   }
 }
+
+// @ts-expect-error The binding is replaced, so that the type stays that of a class.
+ReduceStore = callable(ReduceStore, (store, dispatcher) => {
+  Store.call(store, dispatcher);
+  store._state = store.getInitialState();
+});

@@ -1,6 +1,8 @@
 import { EventEmitter } from 'eventemitter3';
 import type { Untyped } from '../dispatch/actions';
 import { expectFunction, fail } from '../dispatch/errors';
+import { INTERNAL } from '../dispatch/internal';
+import { frame } from '../dispatch/queue';
 import { addListener } from '../stores/source';
 import type { StoreCore } from '../stores/StoreCore';
 
@@ -16,6 +18,14 @@ export interface EventSubscription {
   remove(): void;
 }
 
+let listenersRunning = 0;
+
+/** Whether a listener of a flux store is running. In flux that is still part of the dispatch. */
+export const isInListener = (): boolean => frame.isFlushing && listenersRunning > 0;
+
+/** Every store has handled the action before any listener runs. */
+const waitIsOver = () => {};
+
 /** A flux store's `__emitter`, with fbemitter's methods. `'change'` goes through the one notification queue. */
 export class StoreEmitter {
   private readonly subscriptions = new Map<EventSubscription, string>();
@@ -23,19 +33,24 @@ export class StoreEmitter {
   private current: EventSubscription | undefined = undefined;
   private changeArgs: unknown[] = [];
 
-  constructor(private readonly core: StoreCore) {}
+  constructor(private readonly store: { readonly [INTERNAL]: StoreCore }) {}
 
   addListener(event: string, listener: Listener, context?: unknown): EventSubscription {
     expectFunction(listener, 'A listener');
-    const { link } = this.core;
+    const { link, router } = this.store[INTERNAL];
     // A function of its own for each subscription: in flux, one added twice is called twice.
     const call = (...args: unknown[]) => {
-      const outer = this.current;
+      const { current } = this;
+      const { waitBetweenActions } = router;
       this.current = subscription;
+      router.waitBetweenActions = waitIsOver;
+      listenersRunning++;
       try {
         listener.apply(context, args);
       } finally {
-        this.current = outer;
+        listenersRunning--;
+        this.current = current;
+        router.waitBetweenActions = waitBetweenActions;
       }
     };
     const off =
@@ -62,7 +77,7 @@ export class StoreEmitter {
   emit(event: string, ...args: unknown[]): void {
     if (event !== 'change') return void this.events.emit(event, ...args);
     this.changeArgs = args;
-    this.core.mark();
+    this.store[INTERNAL].mark();
   }
 
   listeners(event: string): Listener[] {

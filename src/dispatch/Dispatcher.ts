@@ -1,6 +1,7 @@
 import { type Action, type ActionOf, type ActionType, routeKey, type Untyped } from './actions';
 import { expectFunction, fail, refuse } from './errors';
 import { INTERNAL, RESOLVE } from './internal';
+import { addFluxFields } from './fluxFields';
 import { enqueue, waits } from './queue';
 import { addTo, removeFrom } from './callbackList';
 import { EVERY_ACTION, Receiver } from './Receiver';
@@ -18,10 +19,6 @@ type Waitable = { readonly [RESOLVE]: unknown };
  */
 export class Dispatcher<A = Action> {
   declare readonly [INTERNAL]: Router;
-
-  constructor() {
-    this[INTERNAL] = createRouter(this);
-  }
 
   /** Has `callback` hear every payload, from the next one on. Returns its token. */
   register(callback: (payload: A) => void): string {
@@ -44,11 +41,13 @@ export class Dispatcher<A = Action> {
   }
 
   /** From a handler or callback: has these tokens or stores handle the current action first. */
-  waitFor(targets: readonly (string | Waitable | (new (dispatcher: never) => Waitable))[]): void {
+  waitFor(targets: ArrayLike<string | Waitable | (new (dispatcher: never) => Waitable)>): void {
     const router = this[INTERNAL];
-    if (!router.startedAt) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
-    if (!Array.isArray(targets)) refuse('The argument of waitFor', 'an array', targets);
-    for (const target of targets) router.waitFor(router.find(target, 'waitFor'));
+    const waitFor = router.startedAt ? router.waitFor : router.waitBetweenActions;
+    if (!waitFor) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
+    if (typeof targets === 'string' || !(Object(targets).length >= 0))
+      refuse('The argument of waitFor', 'an array', targets);
+    for (let i = 0; i < targets.length; i++) waitFor(router.find(targets[i], 'waitFor'));
   }
 
   /** True while interceptors, handlers and `syncWith` functions run. */
@@ -99,6 +98,16 @@ export class Dispatcher<A = Action> {
     return transaction(run, onRollback);
   }
 }
+
+const { prototype } = Dispatcher;
+addFluxFields(prototype);
+
+// The constructor is a plain function, since a subclass that is compiled to ES5 calls it without `new`.
+// @ts-expect-error The binding is replaced, so that the type stays that of a class.
+Dispatcher = prototype.constructor = function Dispatcher(this: { [INTERNAL]: Router }) {
+  this[INTERNAL] = createRouter(this);
+};
+(Dispatcher as { prototype: object }).prototype = prototype;
 
 export const dispatcherOf = (router: Router) => router.owner as Dispatcher<Untyped>;
 

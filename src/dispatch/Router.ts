@@ -32,6 +32,8 @@ export interface Router {
   /** The current action. */
   action: unknown;
   observer?: Observer;
+  /** Stands in for `waitFor` outside a dispatch. Without it, waiting there is an error. */
+  waitBetweenActions?: (receiver: Receiver) => void;
 
   /** Returns its token. */
   add(receiver: Receiver): string;

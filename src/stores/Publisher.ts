@@ -73,7 +73,7 @@ export abstract class Publisher extends Receiver {
   }
 
   /** Has views and derived values look again, as after code that threw and may have written first. */
-  protected recheckViews(isUndoable: boolean): void {
+  recheckViews(isUndoable: boolean): void {
     for (const channel of [this.advance(undefined), this.whole]) {
       if (channel) channel.announce(isUndoable, channel.due ? channel.cause : WATCHERS_ONLY);
     }
