@@ -51,7 +51,7 @@ const importDirections = Object.entries(mayImport).map(([folder, allowed]) => ({
 }));
 
 export default [
-  { ignores: ['**/dist', 'coverage', 'lib'] },
+  { ignores: ['**/dist', 'coverage', 'lib', 'shims'] },
   js.configs.recommended,
   ...typescript.configs.recommended,
   {
@@ -68,7 +68,10 @@ export default [
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
-  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['**/*.cjs', '__tests__/package/projects/legacy/**'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },
   { ...millrace.configs.recommended, files: ['examples/**/*.{ts,tsx}'] },
   ...importDirections,

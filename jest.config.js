@@ -1,6 +1,8 @@
-// MILLRACE_DIST=1 runs the tests on the build, and REACT_FROM=<folder> on the React that is installed there.
+// MILLRACE_DIST=1 runs the tests on the build, and MILLRACE_DIST=<folder> on that build in dist/, such as es5/cjs.
+// REACT_FROM=<folder> runs them on the React that is installed there.
 const { MILLRACE_DIST, REACT_FROM } = process.env;
-const entry = (name) => (MILLRACE_DIST ? `<rootDir>/dist/cjs/${name}.js` : `<rootDir>/src/${name}.ts`);
+const built = MILLRACE_DIST === '1' ? 'cjs' : MILLRACE_DIST;
+const entry = (name) => (MILLRACE_DIST ? `<rootDir>/dist/${built}/${name}.js` : `<rootDir>/src/${name}.ts`);
 
 export default {
   roots: ['<rootDir>/__tests__'],

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild from 'rollup-plugin-esbuild';
+import { spreadOnlyArrays } from './scripts/build/spreadOnlyArrays.js';
 
 export const entries = ['index', 'core', 'utils', 'devtools', 'query', 'eslint'];
 
@@ -24,10 +25,20 @@ const esm = {
   entryFileNames: ({ name }) => `${name.replace(/.*node_modules/, 'vendor')}.js`,
 };
 
+/**
+ * With automocking on, Jest may mock `flux` and spare `flux/utils`. It would then hand the real entry
+ * a mock of the files that the two share, so each file tells Jest to leave those alone.
+ */
+function keepOwnFilesFromAutomock({ imports }) {
+  const calls = imports.filter((file) => file.endsWith('.js')).map((file) => `.dontMock('./${file}')`);
+  return calls.length ? `'use strict';\nif (typeof jest === 'object' && jest.dontMock) jest${calls.join('')};` : '';
+}
+
 /** Few files: they load faster, and the dispatch path keeps its counters in variables, not in `exports`. */
 const cjs = {
   ...shared,
   format: 'cjs',
+  banner: (chunk) => [shared.banner(chunk), keepOwnFilesFromAutomock(chunk)].filter(Boolean).join('\n'),
   dir: 'dist/cjs',
   chunkFileNames: '[name].js',
   hoistTransitiveImports: false,
@@ -41,11 +52,12 @@ const cjs = {
 };
 
 export default {
-  input: entries.map((entry) => `src/${entry}.ts`),
+  input: [...entries, 'deep'].map((entry) => `src/${entry}.ts`),
   // devalue is inlined. It ships only ES modules, in syntax that webpack 4 can't parse, and it
   // doesn't promise a stable format, so the version that reads users' saved state is ours to pick.
   external: ['react', 'eventemitter3'],
   plugins: [
+    spreadOnlyArrays(),
     nodeResolve({ extensions: ['.ts', '.js'] }),
     esbuild({ target: 'es2018', include: /\.[jt]s$/, exclude: [], sourceMap: false }),
   ],

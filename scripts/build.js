@@ -1,31 +1,22 @@
 // Builds the package. docs/architecture.md says what each output is for.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { basename, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { rollup } from 'rollup';
 import config, { entries } from '../rollup.config.js';
+import { writeDeepPaths } from './build/deepPaths.js';
+import { writeEs5Modules, writeFluxScripts } from './build/es5.js';
+import { write } from './build/write.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const require = createRequire(import.meta.url);
-// An ES module had to write flux/utils with its extension.
-const subpaths = [...entries.filter((entry) => entry !== 'index'), 'utils.js'];
-
-/** flux's deep paths, each with the entry and the export that it stands for. */
-const deepPaths = {
-  Dispatcher: ['core', 'Dispatcher'],
-  FluxStore: ['utils', 'Store'],
-  FluxReduceStore: ['utils', 'ReduceStore'],
-  FluxContainer: ['utils', 'Container'],
-  FluxMixinLegacy: ['utils', 'Mixin'],
-};
-
-function write(path, content) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, `${typeof content === 'string' ? content : JSON.stringify(content, null, 2)}\n`);
-}
+/** The folders that stand for an entry in tools that ignore `exports`. An ES module had to write flux's with `.js`. */
+const folders = [...entries, 'index.js', 'utils.js', 'dist/deep'];
+/** The lint rules run in Node alone. */
+const es5Entries = [...entries.filter((entry) => entry !== 'eslint'), 'deep'];
 
 async function writeModules() {
   const bundle = await rollup(config);
@@ -33,6 +24,7 @@ async function writeModules() {
   const declarations = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/cjs'];
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...declarations], { stdio: 'inherit' });
 
+  write('dist/package.json', { type: 'commonjs' });
   write('dist/cjs/package.json', { type: 'commonjs', sideEffects: false });
   write('dist/esm/package.json', { type: 'module', sideEffects: false });
 }
@@ -62,33 +54,17 @@ function writeNodeWrappers() {
   }
 }
 
-/**
- * Each leads to the same build that the tool picks for the main entry, so there is one copy of each
- * class: in lib/ through a folder's `main` and `module`, and in dist/lib/ through our `imports`.
- */
-function writeDeepPaths() {
-  write('lib/package.json', { type: 'commonjs' });
-  for (const [file, [entry, name]] of Object.entries(deepPaths)) {
-    const code = (from) =>
-      name === 'Container'
-        ? ['create', 'createFunctional'].map((key) => `exports.${key} = require('${from}').${name}.${key};`).join('\n')
-        : `module.exports = require('${from}').${name};`;
-    write(`lib/${file}.js`, code(`../${entry}`));
-    write(`dist/lib/${file}.cjs`, code(`#${entry}`));
-    write(
-      `lib/${file}.d.ts`,
-      `import entry = require('../dist/cjs/${entry}');\nimport ${name} = entry.${name};\nexport = ${name};`,
-    );
-  }
-}
-
 function writeFoldersForToolsThatIgnoreExports() {
-  for (const subpath of subpaths) {
-    const entry = subpath.replace('.js', '');
-    write(`${subpath}/package.json`, {
-      main: `../dist/cjs/${entry}.js`,
-      module: `../dist/esm/${entry}.js`,
-      types: `../dist/cjs/${entry}.d.ts`,
+  for (const folder of folders) {
+    const entry = basename(folder, '.js');
+    const built = (path) => `${posix.relative(folder, 'dist')}/${path}`;
+    write(`${folder}/package.json`, {
+      main: built(`cjs/${entry}.js`),
+      ...(es5Entries.includes(entry) && {
+        module: built(`es5/esm/${entry}.js`),
+        browserify: built(`es5/cjs/${entry}.js`),
+      }),
+      types: built(`cjs/${entry}.d.ts`),
       sideEffects: false,
     });
   }
@@ -116,15 +92,18 @@ function writeScriptTagBuild() {
 }
 
 function writeLicences() {
+  const included = ['@babel/helpers', 'devalue', 'eventemitter3'];
   const notice = (name) => {
     const file = readdirSync(`node_modules/${name}`).find((each) => /^LICEN[CS]E/.test(each));
     return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
   };
-  write('dist/THIRD_PARTY_LICENSES.txt', ['devalue', 'eventemitter3'].map(notice).join('\n\n'));
+  write('dist/THIRD_PARTY_LICENSES.txt', included.map(notice).join('\n\n'));
 }
 
-for (const folder of ['dist', 'lib', ...subpaths]) rmSync(folder, { recursive: true, force: true });
+for (const folder of ['dist', 'lib', 'shims', ...folders]) rmSync(folder, { recursive: true, force: true });
 await writeModules();
+await writeEs5Modules(es5Entries, config.external);
+await writeFluxScripts();
 writeNodeWrappers();
 writeDeepPaths();
 writeFoldersForToolsThatIgnoreExports();

@@ -18,3 +18,15 @@ for (const [name, value] of Object.entries(expected)) {
   }
 }
 assert.equal(require('./node_modules/flux/utils').Store, Store);
+for (const path of [
+  'flux/index',
+  'flux/index.js',
+  './node_modules/flux/index.js',
+  'flux/dist/Flux.js',
+  'flux/dist/Flux.min',
+])
+  assert.equal(require(path).Dispatcher, Dispatcher, path);
+assert.equal((await import('flux/index.js')).Dispatcher, Dispatcher);
+assert.equal((await import('flux/dist/FluxUtils.js')).Store, Store);
+for (const name of ['FluxStoreGroup', 'FluxContainerSubscriptions'])
+  assert.equal((await import(`flux/lib/${name}.js`)).default, require(`./node_modules/flux/lib/${name}`), name);

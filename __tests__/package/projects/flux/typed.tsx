@@ -52,6 +52,7 @@ class View extends React.Component<{ label: string }, { count: number }> {
     return { count: counter.getState() };
   }
 }
+const mixinOptions: Mixin.Options = { withProps: true };
 const options: Container.RealOptions = { withProps: true };
 const App = Container.create(View, options);
 const Deep = DeepContainer.create<{ label: string }, { count: number }>(View);
@@ -61,4 +62,4 @@ const Functional = Container.createFunctional(
   View.calculateState,
 );
 
-export const uses = [<App label="a" />, <Deep label="b" />, Functional, Mixin(stores, { withProps: true })];
+export const uses = [<App label="a" />, <Deep label="b" />, Functional, Mixin(stores, mixinOptions)];

@@ -1,0 +1,6 @@
+module.exports = {
+  roots: ['<rootDir>/specs', '<rootDir>/src'],
+  testEnvironment: 'node',
+  transform: { '\\.js$': '<rootDir>/transform.js' },
+  cache: false,
+};

@@ -1,0 +1,3 @@
+const compile = require('./compile');
+
+exports.process = (code) => ({ code: compile(code) });
