@@ -2,6 +2,7 @@
 import react from '@vitejs/plugin-react';
 import { build, createServer, preview } from 'vite';
 import { portFromEnvironment } from '../port.js';
+import { prepareExample, prepareLibrary } from '../prepare.js';
 import { onLog } from '../quiet.js';
 
 const address = { host: '127.0.0.1', port: portFromEnvironment(), strictPort: true };
@@ -13,7 +14,7 @@ const config = {
   server: address,
   preview: address,
 };
-const server = process.argv.includes('--dev')
-  ? await (await createServer(config)).listen()
-  : await build(config).then(() => preview(config));
+const isDev = process.argv.includes('--dev');
+await (isDev ? prepareLibrary() : prepareExample({ name: 'The todo app', folder: config.root }, () => build(config)));
+const server = isDev ? await (await createServer(config)).listen() : await preview(config);
 console.log(`Todos: http://127.0.0.1:${server.httpServer.address().port}/`);
