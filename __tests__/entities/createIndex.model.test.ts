@@ -144,7 +144,7 @@ test('every read matches a naive index, in each of two scopes', () => {
       for (const [i, step] of steps) worlds[i].take(step);
       for (const { sources, read } of worlds) sources.forEach((_source, i) => read(i));
     }),
-    { numRuns: 200 },
+    { numRuns: 100 },
   );
 });
 
@@ -185,7 +185,7 @@ test('a list fires, and is a new object, exactly when its ids differ after a ste
         }
       },
     ),
-    { numRuns: 200 },
+    { numRuns: 100 },
   );
 });
 

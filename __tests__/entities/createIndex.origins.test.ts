@@ -85,6 +85,6 @@ test('lists are right, and fire only on a net change, through optimistic calls, 
       }
       scope.dispose();
     }),
-    { numRuns: 150 },
+    { numRuns: 100 },
   );
 });

@@ -78,13 +78,17 @@ export class Grouping {
     return entry ? group.positionOf(entry) : -1;
   }
 
-  /** Looks again at the rows with these ids or, with none given, at every row. */
-  update(ids: Iterable<unknown> | undefined): void {
+  /** The id of every row, and of those that it still has but the store does not. */
+  everyId(): unknown[] {
     const { rows, entries, failedRows } = this;
-    if (!ids)
-      for (const known of [entries, failedRows]) for (const id of known.keys()) if (!rows.has(id)) this.review(id);
+    return [...entries.keys(), ...failedRows.keys()].filter((id) => !rows.has(id)).concat([...rows.keys()]);
+  }
+
+  /** Looks again at the rows with these ids. */
+  update(ids: readonly unknown[]): void {
+    const { failedRows } = this;
     // Every row leaves before any is inserted, or one that was changed in place would mislead `compare`.
-    for (const id of ids || rows.keys()) this.review(id);
+    for (const id of ids) this.review(id);
     const failure = this.insertAll();
     this.failure = failedRows.size ? failedRows.values().next().value : failure;
     while (this.emptied.length) this.dropIfEmpty(this.emptied.pop()!);

@@ -84,7 +84,7 @@ export class LiveIndex implements Listener, Owner {
   private update(): void {
     const { grouping, log, touched } = this;
     const { failure } = grouping;
-    const ids = log.since(this.cursor);
+    const ids = log.since(this.cursor) || grouping.everyId();
     this.cursor = log.end;
     this.isUpdating = true;
     try {

@@ -37,13 +37,13 @@ export class WriteLog {
   }
 
   /** The ids written since `cursor`, each once, or `undefined` if any row may have changed. */
-  since(cursor: number): Iterable<unknown> | undefined {
+  since(cursor: number): unknown[] | undefined {
     const { ids } = this;
     const count = this.end - cursor;
     this.unfollow ||= follow(this.core, this);
     this.lastReadAt = this.end;
     if (count > ids.length || count > this.rows.size / 2 + SLACK) return undefined;
-    return count === 1 ? [ids[ids.length - 1]] : new Set(ids.slice(ids.length - count));
+    return count === 1 ? [ids[ids.length - 1]] : [...new Set(ids.slice(ids.length - count))];
   }
 
   read({ key }: Change): void {
