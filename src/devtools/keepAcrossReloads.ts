@@ -1,12 +1,12 @@
 import type { Untyped } from '../dispatch/actions';
-import { reportTo } from '../dispatch/errors';
-import { follow } from '../journal/change';
+import { RESOLVE } from '../dispatch/internal';
+import { handOver } from '../stores/handOver';
+import { formerClasses, leaveToApp } from '../stores/hotReload';
 import { destroyStore } from '../stores/lifecycle';
-import { expectStore, withConfirmedState } from '../stores/registry';
-import { restore } from '../stores/restore';
+import { expectStore } from '../stores/registry';
+import type { StoreClass } from '../stores/source';
 import type { AnyStore } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
-import { syncsOf } from '../stores/sync';
 
 /** The part of Vite's `import.meta.hot`, or webpack's `import.meta.webpackHot`, that is used. */
 export interface HotContext {
@@ -16,18 +16,24 @@ export interface HotContext {
   dispose(callback: (data: Untyped) => void): void;
 }
 
-/** The stores of each run of a module, in order. Each run has a hot context of its own. */
-const runs = /* @__PURE__ */ new WeakMap<HotContext, { before: StoreCore[]; now: StoreCore[] }>();
+/** What one run of a module keeps, in order. */
+interface Kept {
+  stores: StoreCore[];
+  classes: StoreClass[];
+}
+
+/** Each run has a hot context of its own. */
+const runs = /* @__PURE__ */ new WeakMap<HotContext, { before: Kept; now: Kept }>();
 
 function runOf(hot: HotContext) {
   let run = runs.get(hot);
   if (!run) {
-    const now: StoreCore[] = [];
-    const before: StoreCore[] = hot.data?.millraceStores ?? [];
+    const now: Kept = { stores: [], classes: [] };
+    const before: Kept = hot.data?.millraceStores ?? { stores: [], classes: [] };
     runs.set(hot, (run = { before, now }));
     // Those that the edit renamed or removed, once the module has finished running.
-    if (before.length)
-      setTimeout(() => before.splice(0).forEach((old) => old.isDestroyed || now.includes(old) || destroyStore(old)));
+    const isGone = (old: StoreCore) => !old.isDestroyed && !now.stores.includes(old);
+    if (before.stores.length) setTimeout(() => before.stores.splice(0).filter(isGone).forEach(destroyStore));
     // Vite keeps `data`, but calls `dispose` only on a module that accepts the update. webpack needs `dispose`.
     if (hot.data) hot.data.millraceStores = now;
     hot.dispose((data) => data && (data.millraceStores = now));
@@ -35,42 +41,41 @@ function runOf(hot: HotContext) {
   return run;
 }
 
-/** Stores that outlive the reload follow the new one in its place. */
-function handOver(old: StoreCore, core: StoreCore): void {
-  for (const sync of [...core.registry.cores].flatMap(syncsOf)) {
-    const { sources } = sync;
-    if (!sources.includes(old)) continue;
-    sources[sources.indexOf(old)] = core;
-    follow(core, sync);
-  }
-  for (const { after } of core.router.receivers.values()) if (after?.delete(old)) after.add(core);
+function keepStore(core: StoreCore, hot: HotContext): void {
+  const { before, now } = runOf(hot);
+  now.stores.push(core);
+  leaveToApp(core);
+  const old = before.stores.find(
+    (each) => !each.isDestroyed && !now.stores.includes(each) && each.name() === core.name(),
+  );
+  if (!old) return;
+  handOver(old, core);
+  core.initialize();
+}
+
+function keepClass(Class: StoreClass, hot: HotContext): void {
+  const { before, now } = runOf(hot);
+  now.classes.push(Class);
+  const nameOf = (each: StoreClass & { displayName?: string }) => each.displayName || each.name;
+  const old = before.classes.find((each) => each !== Class && nameOf(each) === nameOf(Class));
+  // A scope may not have built the class between two edits.
+  if (old) formerClasses.set(Class, [old, ...(formerClasses.get(old) ?? [])]);
 }
 
 /**
- * Call it beside a store that a module creates. When the module is hot-reloaded, the new store takes
- * the old one's state, and the old one is destroyed. Without `hot` it does nothing. Returns the store.
+ * Call it beside a store that a module creates, or a store class that scopes build. When the module is
+ * hot-reloaded, the new store takes the old one's state, and the old one is destroyed. Under Vite that
+ * mostly happens without it. Without `hot` it does nothing. Returns its first argument.
  *
  * @example
- * export const todos = keepAcrossReloads(new TodoStore(dispatcher), import.meta.hot);
+ * export const todos = keepAcrossReloads(new TodoStore(dispatcher), import.meta.webpackHot);
  */
-export function keepAcrossReloads<S extends AnyStore>(store: S, hot: HotContext | undefined): S {
-  const core = expectStore(store, 'What keepAcrossReloads keeps');
-  if (!hot) return store;
-  const { before, now } = runOf(hot);
-  now.push(core);
-  const old = before.find((other) => !other.isDestroyed && !now.includes(other) && other.name() === core.name());
-  if (!old) return store;
-
-  const state =
-    old.hasProtocol() && core.hasProtocol()
-      ? [withConfirmedState(old.registry, () => old.initialize().wholeState())]
-      : undefined;
-  handOver(old, core);
-  destroyStore(old);
-  try {
-    if (state) restore([[core, state[0]]], 'reload');
-  } catch (error) {
-    reportTo(undefined, error);
-  }
+export function keepAcrossReloads<S extends AnyStore | StoreClass>(store: S, hot: HotContext | undefined): S {
+  const core =
+    typeof store === 'function' && RESOLVE in store
+      ? undefined
+      : expectStore(store as AnyStore, 'What keepAcrossReloads keeps');
+  if (hot && core) keepStore(core, hot);
+  else if (hot) keepClass(store as StoreClass, hot);
   return store;
 }

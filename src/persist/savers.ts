@@ -21,7 +21,10 @@ export function createSaver(core: StoreCore, options: PersistOptions, subject: S
     );
     if (twin)
       warnOnce(
-        `${twin.core.name()} and ${core.name()} are both saved under "${settings.key}", and will write over each other. Give each its own key.`,
+        `${twin.core.name()} and ${core.name()} are both saved under "${settings.key}", and will write over each other. ` +
+          (twin.core.name() === core.name()
+            ? 'If a hot reload built the second, pass the store or its class to keepAcrossReloads from millrace/devtools, before it is persisted. Otherwise, give each its own key.'
+            : 'Give each its own key.'),
       );
   }
   return new Saver(core, settings, subject);

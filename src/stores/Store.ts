@@ -7,6 +7,7 @@ import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { bridgeChangeEvent } from './changeEvent';
 import { addHandlers, routeHandlers, warnOfBand } from './handlers';
+import { takeOverAfterReload } from './hotReload';
 import { KeySource } from './KeySource';
 import { destroy, initialize, initialized } from './lifecycle';
 import { instanceOf, registryOf, routerOf } from './registry';
@@ -83,6 +84,7 @@ export class Store<A = Action> extends EventEmitter {
     routeHandlers(core, handlers);
     registry.router.add(core);
     registry.add(core);
+    if (DEV && process.env.NODE_ENV !== 'production') takeOverAfterReload(core);
     // eslint-disable-next-line prefer-rest-params -- the types leave out what is not supported
     if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(core, arguments[2]);
   }
