@@ -15,8 +15,10 @@ import {
   ScopeProvider,
   serialize,
   Store,
+  task,
   useStateFromStores,
   useStateFromStoresArray,
+  useTaskStatus,
 } from 'millrace';
 import * as React from 'react';
 import { hydrateRoot } from 'react-dom/client';
@@ -298,4 +300,12 @@ test('a persisted class hydrates in a scope that was given no state', async () =
   }
   const View = () => useStateFromStores([Saved], (store) => store.getState());
   expect((await hydrate('0', <View />)).textContent).toBe('7');
+});
+
+test("a task's status hydrates as idle, although a call has started in the browser", async () => {
+  const load = task('LOAD', () => new Promise(() => {}));
+  const View = () => `${useTaskStatus(load).isPending}`;
+  const client = createScope({ state: { stores: {} } });
+  client.run(load);
+  expect((await hydrate('false', within(client, <View />))).textContent).toBe('true');
 });

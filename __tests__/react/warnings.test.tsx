@@ -7,6 +7,7 @@ import {
   derive,
   Dispatcher,
   EntityStore,
+  HistoryStore,
   Store,
   useStateFromStores,
   useStateFromStoresArray,
@@ -56,6 +57,11 @@ describe("a read that the sources don't cover", () => {
       'another resource',
       () => ((store) => select([store.key('a')], () => store.read('b')))(new (manualResource().Profiles)(d)),
       /a row of Profiles/,
+    ],
+    [
+      'a history',
+      () => ((history) => select([rows], () => history.canUndo))(new HistoryStore(d, { stores: [rows] })),
+      /reads HistoryStore/,
     ],
     ['in derive', () => derive([counter], () => other.getState()).get(), /derived value on Counter\d+ reads Other/],
     [

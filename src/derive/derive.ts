@@ -48,7 +48,10 @@ class Definition<Value> extends DerivedSource<Value> {
     const { destroyed } = registryOf(router);
     const links = resolve(this.sources, router);
     const kept = old && sameLinks(old.computation.links, links) && old.computation;
-    const resolved = { computation: kept || new Computation(links, this.compute, this.isEqual, this[INTERNAL]), destroyed };
+    const resolved = {
+      computation: kept || new Computation(links, this.compute, this.isEqual, this[INTERNAL]),
+      destroyed,
+    };
     if (router === dispatcher[INTERNAL]) this.shared = resolved;
     else (this.byRouter ||= new WeakMap()).set(router, resolved);
     return resolved;

@@ -1,7 +1,9 @@
 import { type Action, type ActionType, routeKey } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
+import { ANY_KEY, noteRead } from '../stores/reads';
 import { registryOf, routerOf } from '../stores/registry';
 import { expectSources, type StoreClass } from '../stores/source';
 import { type AnyStore, type Handlers, Store } from '../stores/Store';
@@ -71,11 +73,13 @@ export class HistoryStore<A = Action> extends Store<A> {
 
   /** Whether there is a step to undo. */
   get canUndo(): boolean {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], ANY_KEY);
     return historyOf(this).stacks.undo.length > 0;
   }
 
   /** Whether there is a step to redo. */
   get canRedo(): boolean {
+    if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], ANY_KEY);
     return historyOf(this).stacks.redo.length > 0;
   }
 

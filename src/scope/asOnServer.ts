@@ -42,7 +42,8 @@ function asOnServer(view: Hydrating): Box | undefined {
   const { select } = view;
   const stores = storesOf(view.links);
   const copy = copies.get(view.router);
-  const differs = !!copy && !stores.every((core) => copy.matches(core));
+  // A source with no store behind it, such as a task's status, has nothing to compare.
+  const differs = !!copy && !(stores.length && stores.every((core) => copy.matches(core)));
   const links = differs ? resolve(view.sources, copy.router()) : view.links;
   const run = () => select(...readAll(links));
   const unloaded = withoutLoads?.(links, run);

@@ -49,7 +49,7 @@ export const displayNameOf = ({ store }: StoreCore): string | undefined =>
 
 /** The stores behind some sources, at any remove. */
 export const storesOf = (links: readonly Link[]): StoreCore[] =>
-  links.flatMap(({ feed }) => [...(feed.stores ?? [feed])] as StoreCore[]);
+  links.flatMap(({ feed }) => (feed instanceof StoreCore ? [feed] : ([...(feed.stores ?? [])] as StoreCore[])));
 
 /** A store's internals: the one record under its symbol. It runs the store's code, and journals what that changes. */
 export class StoreCore<Instance = unknown> extends Publisher implements Feed<Instance>, Journaled {

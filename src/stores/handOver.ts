@@ -26,7 +26,8 @@ export function handOver(old: StoreCore, core: StoreCore): void {
     registry.watchers.delete(giveState);
     try {
       if (state.length && core.hasProtocol()) restore([[core, state[0]]], 'reload');
-      else if (old.lastChange)
+      // A HistoryStore, the one kind that has `state` and no protocol, is meant to start again.
+      else if (old.lastChange && (old.hasProtocol() || !old.state))
         warnOnce(`${core.name()} lost its state in a hot reload. Give it dehydrate() and rehydrate() to keep it.`);
     } catch (error) {
       reportTo(undefined, error);
