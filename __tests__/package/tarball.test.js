@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
 import { Linter } from 'eslint';
-import { bundle, eventually, root, serveScripts, startScript, withBrowser } from '../browser/support.js';
+import { bundle, eventually, root, serveScripts, withBrowser } from '../browser/support.js';
 import { createProject, run, tarball } from './support.js';
 
 const DONE = '<button>1 and 1</button>\n';
@@ -169,17 +169,4 @@ test('with React 18', async (t) => {
       `{ const module = {}; ${read(folder, 'job.cjs')}; ${start} }`,
     );
   });
-});
-
-test('a Next.js App Router app builds, renders and hydrates', async (t) => {
-  const { folder, run } = createProject('next', [tarball, 'next@16', 'react@19', 'react-dom@19']);
-  process.env.NEXT_TELEMETRY_DISABLED = '1';
-  run('npx next build', { NEXT_TELEMETRY_DISABLED: '1' });
-  const server = await startScript(['node_modules/next/dist/bin/next', 'start', '--hostname', '127.0.0.1'], folder);
-  t.after(() => server.close());
-  assert.match(await (await fetch(`${server.url}?start=7`)).text(), /<button>7<\/button>/);
-  const page = await (await newProfile(t)).open(`${server.url}?start=41`);
-  await eventually(() => page.title(), 'hydrated');
-  await page.click('button');
-  await eventually(() => page.textContent('button'), '42');
 });

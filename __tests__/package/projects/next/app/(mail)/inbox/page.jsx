@@ -1,0 +1,5 @@
+import { Folder } from '../Folder';
+
+export default function Inbox() {
+  return <Folder name="inbox" />;
+}

@@ -1,0 +1,5 @@
+import { Late } from '../client';
+
+export default function Page() {
+  return <Late />;
+}

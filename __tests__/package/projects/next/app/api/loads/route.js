@@ -1,0 +1,3 @@
+import { loads } from '../../backend';
+
+export const GET = () => Response.json(loads);

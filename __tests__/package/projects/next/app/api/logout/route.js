@@ -1,0 +1,6 @@
+import { cookies } from 'next/headers';
+
+export async function POST() {
+  (await cookies()).delete('user');
+  return Response.json(true);
+}
