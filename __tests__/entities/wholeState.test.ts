@@ -69,3 +69,12 @@ test('rows with cycles are compared without end or overflow', () => {
   store.rehydrate([['a', looped(2)]]);
   expect(listener).toHaveBeenCalledTimes(1);
 });
+
+test('rows keep their order however many are deleted and added again', () => {
+  const [store, model] = [createScope().get(Rows), new Map()];
+  for (let i = 0; i < 6000; i++) {
+    const id = (i * i) % 1201;
+    for (const rows of [store, model]) if (!rows.delete(id)) rows.set(id, i);
+    if (i % 500 === 0) expect([store.size, store.dehydrate()]).toEqual([model.size, [...model]]);
+  }
+});

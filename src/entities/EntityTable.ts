@@ -6,6 +6,7 @@ import { log, onRollback, section } from '../journal/log';
 import { origin } from '../journal/origin';
 import { deepEqual } from '../stores/deepEqual';
 import type { StoreCore, Table } from '../stores/StoreCore';
+import { RowMap } from './RowMap';
 import { noteContents } from './rowWarning';
 
 /** The key that an EntityStore marks when a row is added, removed or moved. */
@@ -27,13 +28,13 @@ export interface Row<T, Id> {
 
 /** The rows of an EntityStore. Every write goes through `put` or `remove`, which journal it and tell listeners. */
 export class EntityTable<T, Id> implements Table {
-  readonly rows = new Map<Id, Row<T, Id>>();
+  readonly rows = new RowMap<Id, Row<T, Id>>();
   /** No row has a higher order. */
   lastOrder = 0;
   /** What `ids` and `values` last gave, while that still holds. */
   idList: readonly Id[] | undefined = undefined;
   valueList: readonly T[] | undefined = undefined;
-  /** Whether the Map's own order is that of the rows. */
+  /** Whether the map's own order is that of the rows. */
   private isInOrder = true;
   private membershipVersion = 0;
   /** The last change to any id that has no row. */
@@ -59,7 +60,7 @@ export class EntityTable<T, Id> implements Table {
   }
 
   inOrder(): Row<T, Id>[] {
-    const rows = [...this.rows.values()];
+    const rows = this.rows.values();
     return this.isInOrder ? rows : rows.sort((a, b) => a.order - b.order);
   }
 
@@ -76,7 +77,7 @@ export class EntityTable<T, Id> implements Table {
     if (row) {
       row.value = value;
       row.order = order;
-    } else this.rows.set(id, { id, value, order, version: 0 });
+    } else if (!this.rows.add({ id, value, order, version: 0 })) this.isInOrder = false;
     this.journal(id, before, value, orderBefore, order);
   }
 

@@ -1,6 +1,8 @@
 import { DEV, warnOnce } from '../dispatch/development';
 import type { StoreCore } from '../stores/StoreCore';
+import type { Row } from './EntityTable';
 import { Entry, Group } from './Group';
+import type { RowMap } from './RowMap';
 import type { IndexOptions } from './indexOptions';
 import { isSameKey } from './ListDiff';
 import { compareSortKeys, type SortKey, toSortKey } from './sortValue';
@@ -12,7 +14,7 @@ export const KEYS = /* @__PURE__ */ Symbol('keys');
 
 const ONLY_ALL = [ALL];
 
-type Rows = ReadonlyMap<unknown, { readonly value: unknown; readonly order: number }>;
+type Rows = RowMap<unknown, Row<unknown, unknown>>;
 
 export interface Failure {
   error: unknown;
