@@ -8,6 +8,7 @@ import { parse } from './values';
 /** How many characters of patches that have landed are kept in memory, and in one note. */
 const MAX_KEPT = 1_000_000;
 const MAX_NOTE = 100_000;
+const MAX_UNSENT = 10;
 
 interface OwnPatch extends Patch {
   /** Until its edits are encoded. */
@@ -54,6 +55,11 @@ export class Outbox {
   /** From now on, the patches stand whatever the store holds. */
   seal(): void {
     for (const patch of this.patches) patch.mayWithdraw = false;
+  }
+
+  /** Seals them, unless so many have failed that they must stop piling up. */
+  sealIfFew(): void {
+    if (this.patches.filter(isUnsent).length <= MAX_UNSENT) this.seal();
   }
 
   clear(): void {

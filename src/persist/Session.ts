@@ -346,6 +346,8 @@ export class Session {
     }
     const { text } = writes;
     const onLanded = outbox.send(text, lineage);
+    // Such a write may land although it fails, and live on in another tab's.
+    if (mayBeLost && driver.isAsync) outbox.sealIfFew();
     if (text !== found.text) yield* slot.write(found, writes, spentNotes(notes, text, lineage));
     if (this.isOver) return 'done';
     writes.onLanded?.();

@@ -41,8 +41,7 @@ export function incomingOf(
     .sort((a, b) => a.time - b.time)
     .map((patch) => {
       const edits = patch.edits();
-      // Only a write that has been lost can be older than what the key holds.
-      const referee = lineage.refereeOf(patch.landedAt === undefined ? Infinity : patch.time, lacksWrites);
+      const referee = lineage.refereeOf(patch.time, lacksWrites);
       lineage.add(patch, edits);
       return { version: patch.version, edits, referee };
     });
