@@ -52,7 +52,8 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
   if (!extension) return () => {};
 
   // `connect` applies none of its documented defaults, so the timeline would grow for ever without `maxAge`.
-  const connection: Connection = extension.connect({ name, maxAge, features: FEATURES });
+  const config: Untyped = { name, maxAge, features: FEATURES };
+  const connection: Connection = extension.connect(config);
   const codec = new TaggedJson(maxAge);
   const state = new MonitorState(router, codec);
   let isConnected = true;
@@ -73,6 +74,17 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
     return () => guarded('sending an action', () => connection.send(sent, after));
   }
 
+  /** Replaces the monitor's whole timeline. */
+  function show(timeline: unknown): void {
+    try {
+      connection.send(null, timeline);
+    } catch {
+      // Its action filter, when on, reads the type of the null. `connect` has put the instance's id in the config.
+      if (extension.send) extension.send(null, timeline, config, config.instanceId);
+      else connection.send('', timeline);
+    }
+  }
+
   function obey({ payload, state: text }: Untyped): void {
     switch (payload?.type) {
       case 'JUMP_TO_STATE':
@@ -85,10 +97,11 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
         return connection.init(state.capture());
       case 'IMPORT_STATE': {
         const { computedStates, currentStateIndex = computedStates?.length - 1 } = payload.nextLiftedState ?? {};
-        const imported = computedStates?.[currentStateIndex]?.state;
+        // A filter leaves states out of an export, and leaves the index as it was.
+        const imported = computedStates?.[Math.min(currentStateIndex, computedStates.length - 1)]?.state;
         expectSafeJson(imported);
         state.goTo(imported);
-        return connection.send(null, payload.nextLiftedState);
+        return show(payload.nextLiftedState);
       }
       default:
         fail('BAD_ARGUMENT', 'There is no such command.');
@@ -103,7 +116,10 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
 
   const stopFollowing = followTimeline(router, {
     action: prepare,
-    state: (core) => prepare({ type: `@@STATE ${core.name()}` }),
+    state(core) {
+      state.noteGiven(core);
+      return prepare({ type: `@@STATE ${core.name()}` });
+    },
   });
   guarded('connecting', () => connection.init(state.capture()));
   const unsubscribe = connection.subscribe((message) => {

@@ -3,6 +3,7 @@ import { observe } from '../dispatch/observe';
 import { handleAgain } from '../dispatch/replay';
 import { onRollback } from '../journal/log';
 import { changeAs, origin } from '../journal/origin';
+import { loading } from '../stores/lifecycle';
 import { copy } from '../stores/plain';
 import { withConfirmedState } from '../stores/registry';
 import { catchUp } from '../stores/restore';
@@ -20,8 +21,17 @@ export class Backlog {
   private readonly actions: unknown[] = [];
   private readonly startedAt = clock;
 
-  constructor(private readonly core: StoreCore) {
-    this.stop = observe(core.router, (step, action, receiver) => {
+  /** The store counts as loading until the backlog stops. */
+  constructor(
+    private readonly core: StoreCore,
+    ready: Promise<void>,
+  ) {
+    loading.set(core, ready);
+    this.stop = () => {
+      stopObserving();
+      if (loading.get(core) === ready) loading.delete(core);
+    };
+    const stopObserving = observe(core.router, (step, action, receiver) => {
       if (receiver !== core || origin !== 'app') return step();
       // A copy, since the store may keep parts of the action and write to them.
       this.actions.push(copy(action));

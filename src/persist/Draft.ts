@@ -44,6 +44,12 @@ export class Draft {
     this.hasState = !subject.isInitializer;
   }
 
+  /** Whether `scope.reset()` spares it. */
+  get isKept(): boolean {
+    const Class = this.core.store.constructor as { keepOnLogout?: unknown };
+    return !!(this.settings.keepOnLogout ?? Class.keepOnLogout === true);
+  }
+
   get isReadOnly(): boolean {
     return !!this.subject.isReadOnly?.();
   }

@@ -25,6 +25,8 @@ export interface Found {
 }
 
 export interface Driver {
+  /** The same for all the storage objects that lead to one place. */
+  readonly identity?: object;
   /** Whether nothing can come between a read and its commit. */
   readonly isAtomic: boolean;
   /** Whether other tabs may write to it. */

@@ -59,6 +59,15 @@ export function* waitFor(work: Promise<void>): Steps {
   yield work;
 }
 
+/** When all have ended, it resolves, or rejects with the first failure. It raises no unhandled rejection. */
+export function waitForAll(work: Promise<void>[]): Promise<void> {
+  const done = Promise.all(work.map((each) => each.catch(() => {})))
+    .then(() => Promise.all(work))
+    .then(() => {});
+  done.catch(() => {});
+  return done;
+}
+
 /** The last saves of savers that have stopped. The next saver of that key reads only after them. */
 const unfinished = /* @__PURE__ */ new WeakMap<object, Map<string, Promise<void>>>();
 

@@ -13,15 +13,12 @@ import type { StoreCore } from '../stores/StoreCore';
 import type { Codecs } from '../serialize/encoding';
 import type { Migration } from './format';
 import { type PersistError, type PersistOptions, toSettings } from './options';
+import { reinitialize } from './reinitialize';
 import type { Saver } from './Saver';
 import { clearSavers, createSaver, saversOf } from './savers';
 import type { StateStorage } from './storage';
 
-type PersistedCore = StoreCore & {
-  saver?: Saver;
-  /** What the last `initialize` left to clean up: its syncs. */
-  fromInitialize?: (() => void)[];
-};
+type PersistedCore = StoreCore & { saver?: Saver };
 
 /** A method, since a static field would keep its class in the bundles of apps that don't use it. */
 export const IS_USER_AGNOSTIC = /* @__PURE__ */ Symbol();
@@ -49,21 +46,6 @@ function optionsOf(Class: typeof PersistedStore): PersistOptions {
     keepOnLogout,
     onError,
   };
-}
-
-/** Calls `initialize`, with the syncs of this call in place of those of the last. */
-function reinitialize(store: PersistedStore<unknown, Untyped>, saved: unknown): void {
-  const core: PersistedCore = store[INTERNAL];
-  for (const stop of core.fromInitialize ?? []) {
-    const index = core.cleanUps.indexOf(stop);
-    if (index >= 0) core.cleanUps.splice(index, 1)[0]();
-  }
-  const before = core.cleanUps.length;
-  try {
-    store.initialize(saved);
-  } finally {
-    core.fromInitialize = core.cleanUps.slice(before);
-  }
 }
 
 const saverOf = (store: Store<Untyped>): Saver => (store[INTERNAL].initialize() as PersistedCore).saver!;
@@ -113,7 +95,7 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     core.onInitialize = () => {
       core.saver = createSaver(core, optionsOf(Class), {
         read: () => this.getState(),
-        apply: (saved) => reinitialize(this, saved),
+        apply: (saved) => reinitialize(core, () => this.initialize(saved as State)),
         isInitializer: true,
         isReadOnly: () => !!Class.disableWrite,
       });
@@ -193,7 +175,6 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
 
   /** Calls `initialize` with this state. */
   override rehydrate(state: State): void {
-    this[INTERNAL].initialize();
-    reinitialize(this, state);
+    reinitialize(this[INTERNAL].initialize(), () => this.initialize(state));
   }
 }

@@ -3,13 +3,14 @@ import { attempt } from '../dispatch/thrown';
 import { type Change, follow } from '../journal/change';
 import { canRollBack, onRollback, permanently } from '../journal/log';
 import { isProvisional, origin, type Origin } from '../journal/origin';
+import { onReset, resetWith } from '../scope/reset';
 import { isServerCopy } from '../scope/ServerCopy';
-import { loading } from '../stores/lifecycle';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 import { Backlog } from './Backlog';
 import { Draft, type Subject } from './Draft';
 import { Lane, noteUnfinishedSave, type Steps, unfinishedSave, waitFor } from './Lane';
+import { claimKey, EVERY_KEY } from './leftovers';
 import { NOTE_LIFE_MS } from './notes';
 import type { Settings } from './options';
 import { PageWatch } from './page';
@@ -44,7 +45,7 @@ export class Saver {
   private checkTimers: Timer[] = [];
   private page: PageWatch | undefined = undefined;
   private unwatch: (() => void) | undefined = undefined;
-  declare private unfollow: () => void;
+  private readonly stops: (() => void)[] = [];
 
   constructor(
     readonly core: StoreCore,
@@ -58,21 +59,30 @@ export class Saver {
     this.draft = new Draft(core, subject, settings);
   }
 
+  get isKept(): boolean {
+    return this.draft.isKept;
+  }
+
   start(): void {
     const { core, draft, subject, slot } = this;
     activeSavers.set(core, this);
-    loading.set(core, this.ready);
     core.cleanUps.push(() => this.stop());
-    const { replica } = (this.session = this.createSession(new Backlog(core)));
+    const { replica } = (this.session = this.createSession(new Backlog(core, this.ready)));
     if (subject.defaults) replica.assume(subject.defaults());
-    this.unfollow = follow(core, this);
+    this.stops.push(
+      follow(core, this),
+      claimKey(core.router, slot, this.settings.key, draft.isKept),
+      this.joinResets(),
+    );
     if (!isServerCopy(core.router)) this.watch();
     // State from before it was persisted is as unsaved as any.
     if (core.lastChange) this.read({ key: undefined, origin: core.lastOrigin });
     if (draft.isDirty) this.session.setApart();
     permanently(() => {
-      const earlier = unfinishedSave(slot.storage, this.settings.key);
-      if (earlier) void this.lane.run(waitFor(earlier));
+      for (const key of [this.settings.key, EVERY_KEY]) {
+        const earlier = unfinishedSave(slot.identity, key);
+        if (earlier) void this.lane.run(waitFor(earlier));
+      }
       this.lane.run(this.sync('news')).then(this.announceReady, this.announceReady);
       if (!draft.hasState) batch(() => this.session.replica.reset());
     });
@@ -135,13 +145,13 @@ export class Saver {
   stop(): void {
     if (this.session.isDetached) return;
     this.session.detach();
-    this.unfollow();
+    for (const stop of this.stops) stop();
     this.checkTimers.forEach(clearTimeout);
     if (activeSavers.get(this.core) === this) activeSavers.delete(this.core);
     const saved = this.flush();
     this.page?.stop();
     this.unwatch?.();
-    if (!this.lane.isIdle) noteUnfinishedSave(this.slot.storage, this.settings.key, saved);
+    if (!this.lane.isIdle) noteUnfinishedSave(this.slot.identity, this.settings.key, saved);
   }
 
   /** In a handler or a transaction, the state may yet change or be taken back. */
@@ -153,6 +163,14 @@ export class Saver {
     const { slot, draft } = this;
     const replica = slot.driver.createReplica?.(draft) ?? new StateReplica(draft);
     return new Session(slot, draft, replica, backlog, endedBorn);
+  }
+
+  private joinResets(): () => void {
+    const clear = () => (this.draft.isKept ? undefined : this.clear());
+    if (!this.subject.isCache) return resetWith(this.core, clear);
+    // A cache is not its store's state. It goes first, so that the store is then reset without it.
+    let cleared: unknown;
+    return onReset(this.core.router, { before: () => void (cleared = clear()), after: () => cleared });
   }
 
   private watch(): void {

@@ -140,6 +140,9 @@ export class Session {
   /** Ends the session. Returns when the last text that it knew was born. */
   end(): number {
     this.enter({ name: 'over' });
+    this.outbox.clear();
+    this.standing = 'stored';
+    this.sealFault = undefined;
     return Math.max(this.lineage.born, this.endedBorn);
   }
 
@@ -215,7 +218,7 @@ export class Session {
     const { draft, outbox, phase } = this;
     const backlog = phase.name === 'loading' ? phase.backlog : undefined;
     if (found.text === null && !left.length) return void this.keepOwnState(found, this.lineage);
-    const lacksWrites = lineage.lacksAnyOf(this.heard);
+    const lacksWrites = !this.slot.driver.isAtomic && lineage.born > 0 && lineage.lacksAnyOf(this.heard);
     // Unsaved changes may build on a write that is lost for now. As a patch, they still count when it is made again.
     if (lacksWrites && draft.isDirty && !draft.isReadOnly && !this.cut(lineage)) outbox.seal();
     // What the store did before it had loaded is in the backlog.
@@ -333,14 +336,13 @@ export class Session {
   private *write(found: Found, notes: Note[], readAt: number): Steps<Outcome> {
     const { slot, draft, outbox } = this;
     const { driver } = slot;
-    const { migrations, keepOnLogout } = draft.settings;
     const mayBeLost = driver.isShared && !driver.isAtomic && !draft.subject.isCache;
     let lineage = new Lineage();
     let writes: Writes;
     try {
       if (driver.isShared || driver.keys) outbox.enterIn((lineage = this.nextLineage(readAt)), mayBeLost);
       const tabs = lineage.born ? lineage.toString() : undefined;
-      writes = this.replica.write({ version: migrations.length, tabs, keepOnLogout });
+      writes = this.replica.write({ version: draft.settings.migrations.length, tabs, keepOnLogout: draft.isKept });
     } catch (cause) {
       throw this.cannotSave(cause);
     }

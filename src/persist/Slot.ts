@@ -30,6 +30,11 @@ export class Slot {
     this.use(this.chooseStorage());
   }
 
+  /** What stands for the storage, where stores that share it must know of each other. */
+  get identity(): object {
+    return this.driver.identity ?? this.storage;
+  }
+
   report(code: ErrorCode, outcome: string, cause: unknown): PersistError {
     const { key, onError } = this.options;
     const error = Object.assign(wrapError(code, `"${key}" (${this.ownerName()}) ${outcome}`, cause), { key });

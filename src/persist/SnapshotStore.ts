@@ -2,12 +2,15 @@ import type { Action, Untyped } from '../dispatch/actions';
 import { Dispatcher, dispatcher as singleton, dispatcherOf } from '../dispatch/Dispatcher';
 import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
+import { resetWith } from '../scope/reset';
 import { copy, isPlainObject } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
+import { replaceState } from '../stores/restore';
 import { type Handlers, Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Codecs } from '../serialize/encoding';
 import type { PersistError } from './options';
+import { reinitialize } from './reinitialize';
 import type { Saver } from './Saver';
 import { clearSavers, createSaver, saversOf } from './savers';
 import type { StateStorage } from './storage';
@@ -48,6 +51,25 @@ function startSaving(store: SnapshotStore<unknown, Untyped>): void {
   );
 }
 
+/** The state that `initialize` gives it comes from the last user's snapshot, so a reset calls that again, with none. */
+function initializeResettably(core: SnapshotCore): void {
+  const { store } = core;
+  if (store.initialize === Store.prototype.initialize) return;
+  let blank: unknown;
+  try {
+    blank = copy(store.dehydrate?.());
+  } catch {
+    // It has no state until it has initialized.
+  }
+  const initialize = () => reinitialize(core, () => store.initialize());
+  const reset = () => {
+    if (blank !== undefined) store.rehydrate?.(copy(blank));
+    initialize();
+  };
+  resetWith(core, () => core.saver!.isKept || replaceState(core, 'reset', reset));
+  initialize();
+}
+
 /**
  * A store with a throw-away cache under `<displayName>-snapshot`, to show something at once on the
  * next start. It saves on the action `WRITE_CACHES`, and clears on `CLEAR_CACHES`.
@@ -68,7 +90,7 @@ export abstract class SnapshotStore<Data = Untyped, A = Action> extends Store<A>
     super((hasDispatcher ? first : singleton) as Dispatcher<A>, hasDispatcher ? handlers : (first as Handlers<A>));
     this[INTERNAL].onInitialize = () => {
       startSaving(this);
-      this.initialize();
+      initializeResettably(this[INTERNAL]);
     };
   }
 

@@ -105,10 +105,9 @@ export function databaseDriver(database: Database, announce: (key: string, wasRe
       yield replace(key);
     },
     *keys() {
-      // Every string sorts before every array.
-      return yield database.transact('readonly', (store) =>
-        resultOf(store.getAllKeys(IDBKeyRange.bound('', [], false, true))),
-      );
+      const keys: unknown[] = yield database.transact('readonly', (store) => resultOf(store.getAllKeys()));
+      const owners = keys.map((key) => (Array.isArray(key) && ['rows', 'note'].includes(key[1]) ? key[0] : key));
+      return [...new Set(owners)].filter((key) => typeof key === 'string');
     },
     createReplica(draft) {
       const { core, subject, rules } = draft;

@@ -2,6 +2,7 @@ import { refuse } from '../dispatch/errors';
 import { Database, resultOf } from './Database';
 import { databaseDriver } from './databaseDriver';
 import { ownDrivers } from './Driver';
+import { pageStorages } from './leftovers';
 import { isPage } from './page';
 import type { BuiltInStorage, OnChange, StateStorage } from './storage';
 
@@ -9,6 +10,8 @@ interface News {
   key: string;
   wasRemoved: boolean;
 }
+
+const identities = /* @__PURE__ */ new Map<string, object>();
 
 /**
  * A storage in IndexedDB, for state too large for `localStorage`. It loads asynchronously, saves an EntityStore by
@@ -62,6 +65,9 @@ export function indexedDbStorage({ name = 'millrace' }: { name?: string } = {}):
       };
     },
   };
-  ownDrivers.set(storage, driver);
+  if (!identities.has(name) && storage.exists!()) identities.set(name, {});
+  const identity = identities.get(name);
+  ownDrivers.set(storage, { ...driver, identity });
+  if (identity && isPage()) pageStorages.set(identity, storage);
   return storage;
 }

@@ -213,6 +213,7 @@ export function editState(theirs: unknown, edits: readonly Edit[], rules: MergeR
   for (const edit of edits) {
     const { id, within, base, value } = edit;
     if (id !== undefined) (lists.get(within) ?? lists.set(within, []).get(within)!).push(edit);
+    else if (state === undefined && !edit.isPartial) state = value;
     else if (!rules.merge || base === undefined || state === undefined) state = editValue(state, edit, referee);
     else state = isSame(base, state, rules.codecs) ? value : rules.merge(base, value, state);
   }

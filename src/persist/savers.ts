@@ -3,11 +3,18 @@ import { DEV, warnOnce } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { batch } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
+import { everyReset } from '../scope/reset';
 import { initializedStores, routerOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Subject } from './Draft';
+import { waitForAll } from './Lane';
+import { deleteLeftovers } from './leftovers';
 import { type PersistOptions, toSettings } from './options';
 import { activeSavers, Saver } from './Saver';
+import { warnOfSharedMemory } from './sharedMemoryWarning';
+
+// On import, since a reset must delete the keys of stores that are never built.
+everyReset.add({ after: deleteLeftovers });
 
 const saversAmong = (cores: Iterable<StoreCore>): Saver[] =>
   [...cores].map((core) => activeSavers.get(core)!).filter(Boolean);
@@ -16,6 +23,7 @@ const saversAmong = (cores: Iterable<StoreCore>): Saver[] =>
 export function createSaver(core: StoreCore, options: PersistOptions, subject: Subject): Saver {
   const settings = toSettings(options, core.name());
   if (DEV && process.env.NODE_ENV !== 'production') {
+    if (!subject.isReadOnly?.()) warnOfSharedMemory(core, settings);
     const twin = saversAmong(core.registry.cores).find(
       (other) => other.settings.key === settings.key && other.settings.storage === settings.storage,
     );
@@ -39,9 +47,5 @@ export function saversOf(dispatcher: Dispatcher<Untyped>): Saver[] {
 export function clearSavers(savers: Saver[]): Promise<void> {
   const deletions: Promise<void>[] = [];
   batch(() => savers.forEach((saver) => attempt(() => deletions.push(saver.clear()))));
-  const done = Promise.all(deletions.map((deletion) => deletion.catch(() => {})))
-    .then(() => Promise.all(deletions))
-    .then(() => {});
-  done.catch(() => {});
-  return done;
+  return waitForAll(deletions);
 }

@@ -28,12 +28,18 @@ export function expectStorage(storage: StateStorage): void {
   }
 }
 
-/** A storage that lasts as long as the object does. For tests, and for servers. */
+const inMemory = /* @__PURE__ */ new WeakSet<StateStorage>();
+
+export const isMemoryStorage = (storage: StateStorage): boolean => inMemory.has(storage);
+
+/** A storage that lasts as long as the object does, for tests. On a server, all the requests that use it share it. */
 export function memoryStorage(): StateStorage {
   const texts = new Map<string, string>();
-  return {
+  const storage: StateStorage = {
     getItem: (key) => texts.get(key) ?? null,
     setItem: (key, text) => void texts.set(key, text),
     removeItem: (key) => void texts.delete(key),
   };
+  inMemory.add(storage);
+  return storage;
 }

@@ -1,8 +1,10 @@
 /** Values to JSON text and back, through devalue. Saved state and server state share it, limits and all. */
 import { stringify, unflatten } from 'devalue';
 import type { Untyped } from '../dispatch/actions';
+import { DEV } from '../dispatch/development';
 import { expectFunction, fail, MillraceError, wrapError } from '../dispatch/errors';
 import { flattenPlain } from './flattenPlain';
+import { warnOfSubclass } from './subclassWarning';
 
 const MAX_LENGTH = 64 * 2 ** 20;
 const MAX_DEPTH = 1000;
@@ -98,18 +100,22 @@ function expectShallowTable(table: unknown): void {
 /** Refuses what `decode` would refuse, so that nothing is written that can't be read. */
 export function encode(value: unknown, codecs: Codecs): string {
   const list = Object.values(codecs);
-  const plain = flattenPlain(value, (item) => list.some((codec) => codec.test(item)));
+  // devalue takes a falsy result for "not mine", so the data is boxed.
+  const hooks = adapt(codecs, (codec) => (item) => codec.test(item) && [codec.encode(item)]);
+  let hasCodec = (item: unknown) => list.some((codec) => codec.test(item));
+  if (DEV && process.env.NODE_ENV !== 'production') {
+    const test = hasCodec;
+    hasCodec = (item) => test(item) || warnOfSubclass(item);
+    hooks.unclaimed = warnOfSubclass;
+  }
+  const plain = flattenPlain(value, hasCodec);
   if (plain !== undefined) {
     expectShort(plain);
     return plain;
   }
   let text: string;
   try {
-    // devalue takes a falsy result for "not mine", so the data is boxed.
-    text = stringify(
-      value,
-      adapt(codecs, (codec) => (item) => codec.test(item) && [codec.encode(item)]),
-    );
+    text = stringify(value, hooks);
   } catch (cause) {
     if (/call stack|too much recursion/i.test((cause as Error)?.message)) refuseDepth();
     const path = (cause as { path?: string })?.path ?? '';
