@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { after, before, test } from 'node:test';
 import { eventually, expectNoDevtools, root, startScript, withBrowser } from './support.js';
 
@@ -8,42 +7,38 @@ let app;
 before(async () => (app = await startScript(['examples/todos/serve.js'])));
 after(() => app.close());
 
-const texts = (page) => () => page.locator('li span').allTextContents();
+const texts = (page) => () => page.locator('li label').allTextContents();
 const press = (page, name) => page.getByRole('button', { name, exact: true }).first().click();
 async function add(page, ...todos) {
   for (const text of todos) {
-    await page.locator('input[type=text]').first().fill(text);
+    await page.getByLabel('New todo').fill(text);
     await page.keyboard.press('Enter');
+    await eventually(() => page.getByLabel('New todo').inputValue(), '');
   }
 }
 
-test('add, edit, toggle, filter and delete', async (t) => {
+test('add, mark and delete', async (t) => {
   const page = await (await newProfile(t)).open(app.url);
-  await add(page, 'Oil the wheel', '  ', '<b>Sweep</b>');
-  await press(page, 'Edit');
-  await page.getByLabel('Todo text').fill('Oil the gears');
-  await page.keyboard.press('Enter');
-  await press(page, 'Edit');
-  await page.getByLabel('Todo text').fill('Never mind');
-  await page.keyboard.press('Escape');
+  await add(page, 'Oil the gears', '  ', '<b>Sweep</b>');
   await page.getByLabel('Oil the gears').check();
-  assert.equal(await page.textContent('.counter'), '1 of 2 left');
-  await press(page, 'active');
-  await eventually(texts(page), ['<b>Sweep</b>']);
+  await eventually(texts(page), ['<b>Sweep</b>', 'Oil the gears']);
+  assert.equal(await page.getByRole('status').textContent(), '1 left to do');
   await press(page, 'Delete');
-  await press(page, 'done');
   await eventually(texts(page), ['Oil the gears']);
-  await press(page, 'Delete');
-  assert.equal(await page.textContent('[aria-pressed=true]'), 'all');
 });
 
-test('typing in the middle of a store-backed input keeps the caret', async (t) => {
-  const page = await (await newProfile(t)).open(app.url);
-  const input = page.getByLabel('New todo');
-  await input.fill('ad');
-  await page.keyboard.press('ArrowLeft');
-  await page.keyboard.type('bc');
-  assert.deepEqual(await input.evaluate(({ value, selectionStart }) => [value, selectionStart]), ['abcd', 3]);
+test('a request shows that it is pending, then that it failed, and can be tried again', async (t) => {
+  const page = await (await newProfile(t, { allow: /status of 503/ })).open(app.url);
+  let hold;
+  const held = new Promise((resolve) => (hold = resolve));
+  await page.route('**/suggestions.json', hold, { times: 1 });
+  await press(page, 'Suggest some');
+  assert.equal(await page.getByRole('button', { name: 'Asking…' }).isDisabled(), true);
+  await (await held).fulfill({ status: 503 });
+  assert.match(await page.getByRole('alert').textContent(), /could not be loaded/);
+  await press(page, 'Suggest some');
+  await eventually(texts(page), ['Oil the wheel', 'Open the sluice']);
+  assert.equal(await page.getByRole('alert').count(), 0);
 });
 
 /** Uses the hook of React's own developer tools to list the elements of the components that rendered. */
@@ -64,75 +59,33 @@ function spyOnRenders() {
   };
 }
 
-test('among 10,000 rows, toggling one renders that row and the counter alone', async (t) => {
+test('among 10,000 rows, marking one renders no other row', async (t) => {
   const profile = await newProfile(t);
   await profile.addInitScript(spyOnRenders);
   const page = await profile.open(app.url);
-  await press(page, 'Add 10,000 rows');
+  const json = Array.from({ length: 10_000 }, (_, i) => ({ id: `sack${i}`, text: `Grind sack ${i + 1}` }));
+  await page.route('**/suggestions.json', (route) => route.fulfill({ json }));
+  await press(page, 'Suggest some');
   await eventually(() => page.locator('li').count(), 10_000);
-  await page.evaluate(() => window.rendered.clear());
-  await page.locator('li:nth-child(3) input').check();
-  const rendered = await page.evaluate(() => [...window.rendered].map((element) => element.textContent));
-  assert.deepEqual(rendered, ['9,999 of 10,000 left', 'Grind sack 3EditDelete']);
+  const rendered = await page.evaluate(async () => {
+    window.rendered.clear();
+    document.querySelector('li:nth-child(3) input').click();
+    await new Promise(requestAnimationFrame);
+    return [...window.rendered].map((element) => (element.matches('ul') ? 'the list' : element.textContent));
+  });
+  assert.deepEqual(rendered, ['9999 left to do', 'the list', 'Grind sack 3Delete']);
 });
 
-test('a bulk edit applies whole, or rolls back and says so', async (t) => {
-  const page = await (await newProfile(t)).open(app.url);
-  await add(page, 'Buy flour', 'flour');
-  await page.getByLabel('Find').fill('flour');
-  await press(page, 'Replace in all');
-  assert.match(await page.getByRole('status').textContent(), /“flour” would be empty. Rolled back 1 earlier edit/);
-  assert.deepEqual(await texts(page)(), ['Buy flour', 'flour']);
-  await page.getByLabel('Replace with').fill('rye');
-  await press(page, 'Replace in all');
-  await eventually(texts(page), ['Buy rye', 'rye']);
-});
-
-test('todos last across reloads and tabs, and the theme outlasts "clear my data"', async (t) => {
+test('todos last across reloads, and two tabs follow each other', async (t) => {
   const profile = await newProfile(t);
   const [first, second] = [await profile.open(app.url), await profile.open(app.url)];
   await add(first, 'Shared');
-  await press(first, 'Use dark theme');
   await first.reload();
   for (const page of [first, second]) await eventually(texts(page), ['Shared']);
-  await press(second, 'Clear my data');
+  await press(second, 'Delete');
   await eventually(texts(first), []);
-  await first.reload();
-  await eventually(
-    () => first.evaluate(() => [document.documentElement.dataset.theme, Object.keys(localStorage)]),
-    ['dark', ['theme']],
-  );
 });
 
 test('the production build has no developer tools', () => {
   expectNoDevtools(`${root}/examples/todos/dist/assets`, /TodoStore/);
-});
-
-test("under Vite's dev server, editing a store's file keeps its state, and each action is then handled once", async (t) => {
-  const folder = `${root}/examples/.scratch`;
-  rmSync(folder, { recursive: true, force: true });
-  cpSync(`${root}/examples/todos`, folder, { recursive: true });
-  const dev = await startScript([`${folder}/serve.js`, '--dev']);
-  t.after(() => (dev.close(), rmSync(folder, { recursive: true })));
-  const page = await (await newProfile(t)).open(dev.url);
-  await add(page, 'Kept');
-  await page.getByLabel('New todo').fill('unsaved draft');
-  await page.evaluate(() => (window.isSamePage = true));
-
-  const file = `${folder}/src/stores.ts`;
-  const updated = page.waitForEvent('console', (line) => line.text().includes('hot updated'));
-  writeFileSync(file, `${readFileSync(file, 'utf8')}\ndocument.title = 'edited';\n`);
-  await updated;
-  assert.equal(await page.title(), 'edited');
-  // React Refresh renders a moment after the update.
-  await page.waitForTimeout(500);
-  const logged = page.waitForEvent('console', (line) => line.text().includes('TODO_TOGGLE'));
-  await page.getByLabel('Kept').check();
-  assert.equal((await logged).text().match(/TodoStore.*: changed/g).length, 1);
-  assert.deepEqual(
-    [await page.evaluate(() => window.isSamePage), await page.getByLabel('New todo').inputValue()],
-    [true, 'unsaved draft'],
-  );
-  await page.reload();
-  await eventually(() => page.textContent('.counter'), '0 of 1 left');
 });

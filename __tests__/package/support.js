@@ -31,10 +31,10 @@ export const tarball = join(
   run(root, ['npm', 'pack', '--silent', '--pack-destination', scratch]).trim().split('\n').pop(),
 );
 
-/** A project outside the checkout, with the files of `projects/<template>`. A peer conflict fails it. */
+/** A project outside the checkout, with the files of `projects/<template>`, if any. A peer conflict fails it. */
 export function createProject(template, packages) {
   const folder = mkdtempSync(join(scratch, 'project-'));
-  cpSync(`${import.meta.dirname}/projects/${template}`, folder, { recursive: true });
+  if (template) cpSync(`${import.meta.dirname}/projects/${template}`, folder, { recursive: true });
   writeFileSync(`${folder}/package.json`, '{ "private": true }');
   run(folder, ['npm', 'install', '--strict-peer-deps', '--prefer-offline', ...packages]);
   return { folder, run: (command, env) => run(folder, Array.isArray(command) ? command : command.split(' '), env) };

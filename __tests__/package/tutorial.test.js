@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { eventually, root, startScript, withBrowser } from '../browser/support.js';
+import { readTutorial } from '../docs/tutorial.js';
+import { createProject, run, tarball } from './support.js';
+
+const newProfile = withBrowser();
+
+const texts = (page) => () => page.locator('li label').allTextContents();
+async function add(page, text) {
+  await page.getByLabel('New todo').fill(text);
+  await page.keyboard.press('Enter');
+  await eventually(() => page.getByLabel('New todo').inputValue(), '');
+}
+
+/** What each step's "Try it" promises, by the number of the step. */
+const tryIt = {
+  async 4(page) {
+    await add(page, 'Buy flour');
+    await eventually(() => page.getByRole('status').textContent(), '1 left to do');
+  },
+  async 5(page) {
+    for (const text of ['Buy flour', 'Sweep']) await add(page, text);
+    await page.getByLabel('Buy flour').check();
+    await eventually(texts(page), ['Sweep', 'Buy flour']);
+  },
+  async 6(page) {
+    await add(page, 'Buy flour');
+    await page.reload();
+    await eventually(texts(page), ['Buy flour']);
+  },
+  async 7(page) {
+    await page.getByRole('button', { name: 'Suggest some' }).click();
+    await eventually(texts(page), ['Oil the wheel', 'Open the sluice']);
+  },
+  async 8(page) {
+    const logged = page.waitForEvent('console', (line) => /TODO_ADD[^]*TodoStore/.test(line.text()));
+    await Promise.all([logged, add(page, 'Buy flour')]);
+  },
+};
+
+test("the tutorial's commands and code work at every step, from an empty folder", async (t) => {
+  // Installed beforehand, so that `npm create` has nothing to ask.
+  let { folder } = createProject(undefined, ['create-vite@9']);
+  let output = '';
+  let server;
+  t.after(() => server?.close());
+
+  async function enter(command) {
+    const words = command.split(' ').map((word) => (word.endsWith('.tgz') ? tarball : word));
+    if (words[0] === 'cd') folder += `/${words[1]}`;
+    else if (command !== 'npm run dev') output += run(folder, words, { NO_COLOR: '1' });
+    else server = await startScript(['node_modules/vite/bin/vite.js', '--host', '127.0.0.1', '--port', '0'], folder);
+  }
+
+  const [setUp, ...steps] = readTutorial(root);
+  for (const command of setUp.commands) await enter(command);
+  for (const { title, commands, files } of steps) {
+    await t.test(title, async (step) => {
+      for (const [path, text] of Object.entries(files)) writeFileSync(`${folder}/${path}`, text);
+      for (const command of commands) await enter(command);
+      run(folder, ['npx', 'tsc', '-b']);
+      await tryIt[parseInt(title)]?.(await (await newProfile(step)).open(server.url));
+    });
+  }
+  assert.match(output, /Tests +2 passed/);
+  assert.match(output, /built in/);
+});
