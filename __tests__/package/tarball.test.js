@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
@@ -46,6 +47,18 @@ test('millrace/core loads with no React installed, and all that is published is 
       file,
     );
   }
+});
+
+test('every link and picture that the installed README leads to is installed too', () => {
+  const installed = `${createProject(undefined, [tarball]).folder}/node_modules/millrace`;
+  const reached = new Set(['README.md']);
+  for (const path of reached) {
+    assert.ok(existsSync(`${installed}/${path}`), `${path} is linked to, but is not in the tarball`);
+    if (!path.endsWith('.md')) continue;
+    const links = read(installed, path).matchAll(/(?:\]\(|\bsrc=")(?!https?:)([^)"#\s]+)/g);
+    for (const [, target] of links) reached.add(posix.join(posix.dirname(path), target));
+  }
+  assert.ok(reached.has('docs/concepts.svg'));
 });
 
 test('it installs from a git URL', () => {
