@@ -78,3 +78,10 @@ test('every link between pages leads somewhere', () => {
   );
   expect(broken).toEqual([]);
 });
+
+test('every source file that the architecture page names exists', () => {
+  const files = readdirSync(`${root}/src`, { recursive: true }).map((file) => `/${file}`);
+  const named = [...read('docs/architecture.md').matchAll(/`((?:\w+\/)?\w+\.ts)`/g)].map((match) => match[1]);
+  expect(named.length).toBeGreaterThan(20);
+  expect(named.filter((name) => !files.some((file) => file.endsWith(`/${name}`)))).toEqual([]);
+});

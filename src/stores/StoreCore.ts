@@ -179,9 +179,9 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
     const { table } = this;
     const before = table && !table.isWholeState() && [this.wholeState()];
     replace();
-    if (!table || (before && table.differOutsideRows(before[0], this.wholeState()))) this.mark(undefined, true);
-    // Rows mark themselves. With a key of its own, this wakes only the listeners of the whole store.
-    else this.notify(this, !!section);
+    const hasOtherNews = !table || (before && table.differOutsideRows(before[0], this.wholeState()));
+    // Rows mark themselves. Under a key that no row has, this wakes only the listeners of the whole store.
+    this.mark(hasOtherNews ? undefined : this, true);
   }
 
   /** Notes the present state as the defaults, unless they are known. */
