@@ -205,3 +205,13 @@ test('a store with no displayName is warned of, once', () => {
   for (let i = 0; i < 2; i++) createScope({ stores: [Nameless] });
   expect(warnings).toEqual([expect.stringMatching(/Nameless has no displayName.*minified.*static displayName/)]);
 });
+
+test("a view is not left waiting for a request that was another scope's", () => {
+  const { Profiles, scope, store } = setUp();
+  store.prime('a', 'Ada');
+  listenTo(store.key('a'));
+  const other = createScope();
+  other.get(Profiles).fetch('a');
+  scope.rehydrate(other.dehydrate());
+  expect(store.read('a')).toEqual({ status: 'done', data: 'Ada' });
+});

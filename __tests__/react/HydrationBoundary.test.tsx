@@ -3,6 +3,8 @@ import { act, render } from '@testing-library/react';
 import {
   createScope,
   HydrationBoundary,
+  memoryStorage,
+  persist,
   ScopeProvider,
   serialize,
   useResource,
@@ -99,6 +101,38 @@ describe.each([
     // The same text may be a new response, but the same object can only be the old one.
     expect(scope.get(Rows).size).toBe(kind === 'text' ? 1 : 0);
   });
+});
+
+test('a scope that was given no state hydrates with it, beside saved state and a boundary that is late', async () => {
+  let [storage, gate] = [memoryStorage()];
+  class Saved extends Counter {
+    initialize() {
+      persist(this, { key: 'count', storage });
+    }
+  }
+  const Late = () => {
+    const text = RowList() + useStateFromStores([Saved], (counter) => counter.getState());
+    if (gate) throw gate.promise;
+    return <b>{text}</b>;
+  };
+  const app = (scope) => (
+    <ScopeProvider scope={scope}>
+      <HydrationBoundary state={serialize({ stores: { Counter: 1, Rows: [['a', 'sent ']] } })}>
+        <React.Suspense>
+          <Late />
+        </React.Suspense>
+      </HydrationBoundary>
+    </ScopeProvider>
+  );
+  const [container, scope] = [document.createElement('div'), createScope()];
+  container.innerHTML = renderToString(app(createScope()));
+  const node = container.querySelector('b');
+  [storage, gate] = [memoryStorage(), deferred()];
+  storage.setItem('count', '41');
+  await act(async () => hydrateRoot(container, app(scope)));
+  act(() => scope.dispatch({ type: 'SET', id: 'a', value: 'edited ' }));
+  await act(async () => (gate.resolve(), (gate = undefined)));
+  expect([container.textContent, container.querySelector('b') === node]).toEqual(['edited 41', true]);
 });
 
 test('an object that is written inline is merged once', () => {

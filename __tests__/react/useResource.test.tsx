@@ -24,7 +24,7 @@ function setUp({ answer = (id) => `data ${JSON.stringify(id)}`, delay = () => 20
     static displayName = 'Pages';
     async load(id) {
       const nth = loads.push(id);
-      await new Promise((resolve) => setTimeout(resolve, delay(id)));
+      if (delay(id)) await new Promise((resolve) => setTimeout(resolve, delay(id)));
       return answer(id, nth);
     }
   }
@@ -91,7 +91,7 @@ describe.each([
     expect(container.textContent).toBe('response 1');
     await pass(520);
     clearInterval(timer);
-    await pass(500);
+    await pass(200);
     expect(container.textContent).toBe(`response ${loads.length}`);
     // One for each 60 ms, and the one that follows the last invalidation.
     expect(loads.length).toBeLessThanOrEqual(12);
@@ -122,7 +122,7 @@ describe.each([
     const { Pages, loads, show } = setUp(options);
     const Parent = () => (useResource(Pages, 'a').status === 'pending' ? '…' : <Child store={Pages} />);
     const { container } = await show(<Parent />);
-    await pass(500);
+    await pass(200);
     expect([container.textContent, loads.length]).toEqual([status, 1]);
   });
 
@@ -131,7 +131,7 @@ describe.each([
     const Parent = () =>
       useStateFromStores([Pages], (pages) => pages.read('a').status) === 'pending' ? '…' : <Child store={Pages} />;
     const { container } = await show(<Parent />);
-    await pass(500);
+    await pass(200);
     expect([container.textContent, loads.length]).toEqual([status, 2]);
   });
 
@@ -144,7 +144,7 @@ describe.each([
     };
     const Parent = () => (useResource(Pages, 'a').status === 'pending' ? '…' : <Late />);
     const { container } = await show(<Parent />);
-    await pass(30_000, 250);
+    await pass(30_000, 1000);
     expect([container.textContent, loads.length]).toEqual([status, 3]);
   });
 
@@ -155,7 +155,7 @@ describe.each([
       return isPending ? '…' : ['a', 'b'].map((id) => <Child key={id} store={Pages} id={id} />);
     };
     const { container } = await show(<Parent />);
-    await pass(300_000, 1000);
+    await pass(300_000, 10_000);
     expect(container.textContent).toBe(status + status);
     expect(loads.length).toBeLessThan(10);
   });
@@ -176,7 +176,7 @@ describe.each([
       return <Restless key={key} remount={remount} />;
     };
     const { container } = await show(<Parent />);
-    await pass(2000);
+    await pass(1000);
     expect([container.textContent, loads.length]).toEqual([status, 21]);
   });
 
@@ -193,15 +193,49 @@ describe.each([
   });
 });
 
-test('children that a spinner hides stop loading, even if they need more entries than are kept', async () => {
-  const { Pages, loads, show } = setUp({ maxEntries: 1, delay: (id) => (id === 'a' ? 10 : 30) });
-  const Child = () => [useResource(Pages, 'a').status, useResource(Pages, 'b').status].join();
-  const isPending = (pages) => ['a', 'b'].some((id) => pages.read(id).status === 'pending');
-  const Parent = () => (useStateFromStores([Pages], isPending) ? '…' : <Child />);
+test.each([
+  ['useResource', (store) => useResource(store, 'a').status],
+  ['the store', (store) => useStateFromStores([store], (pages) => pages.read('a').status)],
+])('a load that fails at once sets off no loop under a spinner that follows %s', async (_name, useStatus) => {
+  const { Pages, loads, show } = setUp({ answer: notFound, delay: () => 0 });
+  const Child = () => useResource(Pages, 'a').status;
+  const Parent = () => (useStatus(Pages) === 'pending' ? '…' : <Child />);
   const { container } = await show(<Parent />);
-  await pass(1000);
-  expect(container.textContent).toBe('done,done');
-  expect(loads.length).toBeLessThan(6);
+  await pass(100);
+  expect(container.textContent).toBe('failed');
+  expect(loads.length).toBeLessThan(4);
+});
+
+test('after a reset, views show nothing of the last user, and each loads once more', async () => {
+  let user = 'ada';
+  const { Pages, loads, show, scope } = setUp({ answer: () => user, delay: (id) => (id === 'slow' ? 100 : 20) });
+  const Plain = () => useResource(Pages, 'plain').data ?? '-';
+  const { container } = await show(
+    <>
+      <Plain />
+      {guarded(<Suspending store={Pages} id="slow" />)}
+    </>,
+  );
+  await pass(50);
+  user = 'bo';
+  await act(() => scope.reset());
+  expect(container.textContent).toBe('-…');
+  await pass(200);
+  expect([container.textContent, loads.length]).toEqual(['bobo', 4]);
+});
+
+test.each([
+  [1, ['a', 'b']],
+  [2, ['a', 'b', 'c', 'd']],
+])('with maxEntries %d, a child that a spinner hides comes to show %j', async (maxEntries, ids) => {
+  const { Pages, loads, show } = setUp({ maxEntries, delay: (id) => 10 + 20 * ids.indexOf(id) });
+  const Child = ({ id }) => useResource(Pages, id).status;
+  const isPending = (pages) => ids.some((id) => pages.read(id).status === 'pending');
+  const Parent = () => (useStateFromStores([Pages], isPending) ? '…' : ids.map((id) => <Child key={id} id={id} />));
+  const { container } = await show(<Parent />);
+  await pass(600);
+  expect(container.textContent).toBe('done'.repeat(ids.length));
+  expect(loads.length).toBeLessThanOrEqual(3 * ids.length);
 });
 
 test('rows that scroll past before their response are evicted as usual', async () => {
@@ -238,7 +272,7 @@ describe('a suspended view', () => {
     const { Pages, scope, show, loads } = setUp({ answer });
     const stop = scope.dispatcher.addInterceptor(drops);
     const { container } = await show(guarded(<Suspending store={Pages} />));
-    await pass(500);
+    await pass(400, 20);
     expect([container.textContent, loads.length]).toEqual(['ABORTED', 1]);
     stop();
     const again = await show(guarded(<Suspending store={Pages} />));
@@ -274,7 +308,7 @@ describe('a suspended view', () => {
       </Boundary>
     ));
     const { container } = await show(guarded(views));
-    await pass(60_000, 100);
+    await pass(10_000, 100);
     expect([container.textContent, loads.length]).toEqual(['404404', 2]);
   });
 

@@ -1,5 +1,5 @@
-import { createScope, memoryStorage, persist } from 'millrace/core';
-import { Counter, expectError, listenTo, Rows } from '../support/helpers';
+import { createScope, EntityStore, memoryStorage, persist, task } from 'millrace/core';
+import { Counter, deferred, expectError, listenTo, Rows } from '../support/helpers';
 import { manualResource } from '../support/resources';
 
 const merge = (scope, stores) => scope.rehydrate({ stores }, { merge: true });
@@ -111,4 +111,22 @@ test("a persisted resource takes a server's newer entries, though it has saved o
   await saving.flush();
   merge(scope, { Profiles: [['b', done('sent', 5)]] });
   expect([store.read('a').data, store.read('b').data]).toEqual(['saved', 'sent']);
+});
+
+test('a merge goes underneath a pending optimistic change', async () => {
+  const response = deferred();
+  const rename = task('RENAME', () => response.promise, { optimistic: true });
+  class Tickets extends EntityStore {
+    static displayName = 'Tickets';
+    constructor(dispatcher) {
+      super(dispatcher, { [rename.start]: () => this.merge('a', { title: 'mine' }) });
+    }
+  }
+  const scope = createScope({ stores: [Tickets], state: { stores: { Tickets: [['a', { title: 'old' }]] } } });
+  const call = scope.run(rename);
+  merge(scope, { Tickets: [['a', { title: 'new', votes: 1 }]] });
+  expect(scope.get(Tickets).get('a')).toEqual({ title: 'mine', votes: 1 });
+  response.reject('refused');
+  await expect(call).rejects.toBe('refused');
+  expect(scope.get(Tickets).get('a')).toEqual({ title: 'new', votes: 1 });
 });

@@ -116,9 +116,14 @@ export class ResourceCache<T, Id> {
     const { entries, requests, views } = this;
     // An older release stored no times, and what it stored may be of any age.
     const next = entries.parse(state, origin === 'storage' ? 0 : Date.now());
+    const isFromElsewhere = origin === 'storage' || origin === 'server';
     const dropped = [...entries.byKey].filter(([key]) => !next.has(key));
     for (const [key] of dropped) entries.remove(key);
-    next.forEach((entry, key) => entries.put(key, entry));
+    next.forEach((entry, key) => {
+      // Another tab's request, or a server's, will never end here, and a view that is mounted would not start one.
+      const isOrphan = entry.resource.status === 'pending' && isFromElsewhere && !requests.inFlight(key);
+      if (!isOrphan || !this.isOnScreen(key) || !entries.byKey.has(key)) entries.put(key, entry);
+    });
     if (origin === 'server' || origin === 'app') next.forEach((_entry, key) => views.preload(key));
     if (origin === 'rollback' || !runsTasks(this.scope)) return;
     // Views would be left idle, and responses that were meant for the old state would still arrive.

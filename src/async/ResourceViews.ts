@@ -30,6 +30,8 @@ const STRIKES = { limit: 20, mount: 1, retry: 4, leftEarly: 10 };
 const REST_MS = 10_000;
 /** How many times in a row a store's views may load a new instance as an id, and never ask for it again. */
 const MAX_STRAYS = 25;
+/** Views that need more entries than are kept can evict each other's. After this many loads, theirs are held. */
+const MAX_FIRST_LOADS = 3;
 const MAX_REMEMBERED = 1000;
 
 /** What views have done with one entry. It is no part of the state. */
@@ -43,6 +45,8 @@ interface Visit {
   dropped?: Error;
   /** The request that a mount started, until a view leaves in the middle of it. */
   started?: object;
+  /** How many times in a row a mount has found it missing, each time soon after it was evicted. */
+  firstLoads?: number;
   strikes: number;
 }
 
@@ -63,8 +67,8 @@ export class ResourceViews<T, Id> {
   private readonly visits = new Map<unknown, Visit>();
   private readonly mounted = new Map<unknown, number>();
   private readonly suspended = new Map<unknown, number>();
-  /** The last few keys that were removed after their views had left early. */
-  private readonly evictedEarly = new Set<unknown>();
+  /** The last entries that mounts loaded and that were then removed. */
+  private readonly removed = new Map<unknown, { at: number; firstLoads: number }>();
   private strays = { rounds: 0, at: 0, hasRendered: false };
 
   constructor(private readonly cache: Cache<T, Id>) {}
@@ -78,9 +82,10 @@ export class ResourceViews<T, Id> {
   }
 
   forget(key: unknown): void {
-    const { evictedEarly } = this;
-    if ((this.visits.get(key)?.strikes ?? 0) >= STRIKES.leftEarly) evictedEarly.add(key);
-    if (evictedEarly.size > MAX_REMEMBERED) evictedEarly.delete(evictedEarly.values().next().value);
+    const { removed } = this;
+    const { firstLoads } = this.visits.get(key) ?? {};
+    if (firstLoads) removed.set(key, { at: Date.now(), firstLoads });
+    if (removed.size > MAX_REMEMBERED) removed.delete(removed.keys().next().value);
     this.visits.delete(key);
   }
 
@@ -124,10 +129,7 @@ export class ResourceViews<T, Id> {
     const { preloadedAt } = visits.get(key) ?? {};
     count(mounted, key, 1);
     cache.entries.use(key);
-    if (this.needsLoad(key)) {
-      void this.load(id, key, STRIKES.mount);
-      if (cache.entries.byKey.has(key)) this.visit(key).started = cache.requests.inFlight(key);
-    }
+    if (this.needsLoad(key)) this.loadForMount(id, key);
     if (visits.has(key)) this.visit(key).heldUntil = undefined;
 
     return () => {
@@ -135,16 +137,16 @@ export class ResourceViews<T, Id> {
       const flight = cache.requests.inFlight(key);
       cache.entries.use(key);
       this.noteCommit(key);
+      if ((visits.get(key)?.firstLoads ?? 0) >= MAX_FIRST_LOADS) this.visit(key).heldUntil = Date.now() + HOLD_MS;
       // Later, since StrictMode unmounts a view and mounts it again at once.
       soon(() => {
         const visit = visits.get(key);
         if (!visit || mounted.get(key)! > remaining) return;
         if (!mounted.has(key) && visit.preloadedAt === preloadedAt) visit.preloadedAt = undefined;
-        if (!flight || visit.started !== flight) return;
-        visit.started = undefined;
-        visit.strikes += STRIKES.leftEarly;
-        // Rows that scroll past leave early too, but they don't come straight back for more.
-        if (this.evictedEarly.delete(key)) visit.heldUntil = Date.now() + HOLD_MS;
+        if (flight && visit.started === flight) {
+          visit.started = undefined;
+          visit.strikes += STRIKES.leftEarly;
+        }
       });
     };
   }
@@ -218,6 +220,17 @@ export class ResourceViews<T, Id> {
     const { outcome } = visit;
     if (outcome && Date.now() - outcome.at > REST_MS + 2 * outcome.took) visit.strikes = 0;
     return visit.strikes >= STRIKES.limit;
+  }
+
+  private loadForMount(id: Id, key: unknown): void {
+    const { entries, requests } = this.cache;
+    const [wasMissing, earlier] = [!entries.byKey.has(key), this.removed.get(key)];
+    this.removed.delete(key);
+    void this.load(id, key, STRIKES.mount);
+    if (!entries.byKey.has(key)) return;
+    const visit = this.visit(key);
+    visit.started = requests.inFlight(key);
+    if (wasMissing) visit.firstLoads = earlier && Date.now() - earlier.at < HOLD_MS ? earlier.firstLoads + 1 : 1;
   }
 
   private load(id: Id, key: unknown, strikes: number): Promise<T> {
