@@ -55,7 +55,8 @@ test('every link and picture that the installed README leads to is installed too
   for (const path of reached) {
     assert.ok(existsSync(`${installed}/${path}`), `${path} is linked to, but is not in the tarball`);
     if (!path.endsWith('.md')) continue;
-    const links = read(installed, path).matchAll(/(?:\]\(|\bsrc=")(?!https?:)([^)"#\s]+)/g);
+    const prose = read(installed, path).replace(/^```[^]*?^```/gm, '');
+    const links = prose.matchAll(/(?:\]\(|\bsrc=")(?!https?:)([^)"#\s]+)/g);
     for (const [, target] of links) reached.add(posix.join(posix.dirname(path), target));
   }
   assert.ok(reached.has('docs/concepts.svg'));

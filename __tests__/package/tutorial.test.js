@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { eventually, root, startScript, withBrowser } from '../browser/support.js';
 import { readTutorial } from '../docs/tutorial.js';
@@ -47,23 +47,49 @@ test("the tutorial's commands and code work at every step, from an empty folder"
   let server;
   t.after(() => server?.close());
 
-  async function enter(command) {
+  function enter(command) {
     const words = command.split(' ').map((word) => (word.endsWith('.tgz') ? tarball : word));
     if (words[0] === 'cd') folder += `/${words[1]}`;
     else if (command !== 'npm run dev') output += run(folder, words, { NO_COLOR: '1' });
-    else server = await startScript(['node_modules/vite/bin/vite.js', '--host', '127.0.0.1', '--port', '0'], folder);
+  }
+
+  /** Stands for `npm run dev`. A Vite that stayed up would reload the page, at a time of its own, on meeting a new import. */
+  async function openApp(step) {
+    const vite = ['node_modules/vite/bin/vite.js', '--force', '--host', '127.0.0.1', '--port', '0'];
+    server?.close();
+    server = await startScript(vite, folder);
+    return (await newProfile(step)).open(server.url);
   }
 
   const [setUp, ...steps] = readTutorial(root);
-  for (const command of setUp.commands) await enter(command);
+  for (const command of setUp.commands) enter(command);
   for (const { title, commands, files } of steps) {
     await t.test(title, async (step) => {
       for (const [path, text] of Object.entries(files)) writeFileSync(`${folder}/${path}`, text);
-      for (const command of commands) await enter(command);
+      for (const command of commands) enter(command);
       run(folder, ['npx', 'tsc', '-b']);
-      await tryIt[parseInt(title)]?.(await (await newProfile(step)).open(server.url));
+      await tryIt[parseInt(title)]?.(await openApp(step));
     });
   }
   assert.match(output, /Tests +2 passed/);
   assert.match(output, /built in/);
+
+  await t.test(
+    'an edit of the stores keeps their state in the open page, and each action is handled once',
+    async (step) => {
+      const page = await openApp(step);
+      await add(page, 'Kept');
+      await page.evaluate(() => (window.isSamePage = true));
+      appendFileSync(`${folder}/src/stores.ts`, "document.title = 'edited';\n");
+      await eventually(() => page.title(), 'edited');
+      // React Refresh renders a moment after the update.
+      await page.waitForTimeout(500);
+      const logged = page.waitForEvent('console', (line) => line.text().includes('TODO_MARK'));
+      await page.getByLabel('Kept').check();
+      assert.equal((await logged).text().match(/TodoStore.*: changed/g).length, 1);
+      assert.equal(await page.evaluate(() => window.isSamePage), true);
+      await page.reload();
+      await eventually(() => page.getByLabel('Kept').isChecked(), true);
+    },
+  );
 });
