@@ -8,7 +8,7 @@ const library = `${root}/dist/THIRD_PARTY_LICENSES.txt`;
 
 /** Builds Millrace itself, which the examples import by its name, unless that is done. */
 export function prepareLibrary() {
-  const inputs = ['src', 'scripts/build.js', 'rollup.config.js', 'tsconfig.json', 'package.json', 'package-lock.json'];
+  const inputs = ['src', 'scripts', 'rollup.config.js', 'tsconfig.json', 'package.json', 'package-lock.json'];
   return buildIfStale({ name: 'Millrace', inputs: inputs.map((input) => `${root}/${input}`), output: library }, () =>
     execFileSync(process.execPath, [`${root}/scripts/build.js`], { stdio: 'inherit' }),
   );
