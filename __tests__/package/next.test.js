@@ -61,6 +61,13 @@ test('a Next.js App Router app', async (t) => {
     await eventually(() => page.textContent('button'), '42');
   });
 
+  await t.test('hydrates a persisted store on the singleton that has something saved', async (own) => {
+    const page = await (await newProfile(own)).open(`${url}saved`);
+    await page.evaluate(() => localStorage.setItem('theme', '{"theme":"dark"}'));
+    assert.match(await (await page.reload()).text(), /<output>light</);
+    await eventually(() => page.textContent('output'), 'dark');
+  });
+
   await t.test('follows a link, Back, a refresh and a logout, and loads nothing twice', (own) => navigate(own, url));
 
   await t.test('loads once for a view that suspends with no boundary below the provider', async (own) => {

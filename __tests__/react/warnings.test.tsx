@@ -106,10 +106,11 @@ describe("a read that the sources don't cover", () => {
     ],
     ['a derived getter', () => select([derive([rows], () => (id) => rows.get(id))], (get) => get('a'))],
     [
-      'a store that its source syncs with',
+      'a store that its source syncs with, after a delay',
       () => {
+        jest.useFakeTimers();
         const view = Object.assign(new Store(d), { text: () => `${rows.get('a')}` });
-        view.syncWith([rows], () => true);
+        view.syncWith([rows], () => true, 1);
         select([view], () => view.text());
       },
     ],
@@ -123,6 +124,17 @@ describe("a read that the sources don't cover", () => {
         }
         select([new Label(d, 'OTHER')], (label) => label.text());
         send('OTHER');
+      },
+    ],
+    [
+      'a store whose changes its source passes on from a listener',
+      () => {
+        class Relay extends Store {
+          text = () => `${rows.get('a')}`;
+        }
+        const relay = new Relay(d);
+        select([relay], () => relay.text());
+        rows.addChangeListener(() => relay.emitChange());
       },
     ],
     [

@@ -7,8 +7,11 @@ const contentsByHolder = /* @__PURE__ */ new WeakMap<object, unknown[]>();
 const selectedParts = /* @__PURE__ */ new WeakMap<object, object>();
 
 /** Read by descriptor: a getter may give something new each time. */
-const fieldsOf = (value: object): unknown[] =>
-  Object.keys(value).flatMap((key) => [key, Object.getOwnPropertyDescriptor(value, key)!.value]);
+function fieldsOf(value: object): unknown[] {
+  const fields: unknown[] = [];
+  for (const key of Object.keys(value)) fields.push(key, Object.getOwnPropertyDescriptor(value, key)!.value);
+  return fields;
+}
 
 function itemsOf(value: unknown): unknown[] {
   if (value instanceof Map) return [...value.keys(), ...value.values()];
@@ -22,7 +25,9 @@ const changeableItemsOf = (value: unknown): unknown[] =>
 /** What a row holds, and what the collections in its fields hold. */
 export function contentsOfRow(row: unknown): unknown[] {
   const items = itemsOf(row);
-  return items.concat(items.flatMap(changeableItemsOf));
+  for (let i = 0, count = items.length; i < count; i++)
+    if (typeof items[i] === 'object') for (const inner of changeableItemsOf(items[i])) items.push(inner);
+  return items;
 }
 
 /** Says that only `part` of a selector's result came from stores, and the rest from props. */

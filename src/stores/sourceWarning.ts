@@ -1,6 +1,7 @@
 /** In development, warns of a selector that reads what its sources don't cover. */
 import { clock } from '../dispatch/clock';
 import { warnOnce } from '../dispatch/development';
+import { changes, enqueue } from '../dispatch/queue';
 import { deepEqual } from './deepEqual';
 import { hasOwn } from './plain';
 import { ANY_KEY, noteReadsOf, Presence, type Reads } from './reads';
@@ -58,8 +59,7 @@ function mayStandFor(links: readonly Link[], { feed, key }: Link): boolean {
     // A store that reads others may pass on their changes, as by handling the same actions.
     if (read.includes(core) || READS_OTHERS.test(codeOf(core).replace(/this\.(?!getStore|emitChange)/g, '')))
       return true;
-    for (const other of [...(core.after ?? []), ...syncsOf(core).flatMap((sync) => sync.sources)])
-      if (other instanceof StoreCore) behind.add(other);
+    for (const other of core.after ?? []) if (other instanceof StoreCore) behind.add(other);
   }
   return false;
 }
@@ -86,20 +86,19 @@ function watchForStaleness(links: readonly Link[], select: Select, value: unknow
   if (watched.has(text)) return;
   suspects.set(read.feed, watched.add(text));
   const readAt = clock;
-  const stop = watch([read], {
-    hear() {
-      stop();
-      watched.delete(text);
-      try {
-        if (lastChange(links) > readAt) return;
-        const [now, again] = [0, 1].map(() => noteReadsOf(() => select(...readAll(links))));
-        // A result that differs on every call says nothing.
-        if (deepEqual(now, again) && !deepEqual(now, value)) onStale();
-      } catch {
-        // Its component may be long gone, along with the row that it needs.
-      }
-    },
-  });
+  function run(): void {
+    watched.delete(text);
+    try {
+      if (lastChange(links) > readAt) return;
+      const [now, again] = [0, 1].map(() => noteReadsOf(() => select(...readAll(links))));
+      // A result that differs on every call says nothing.
+      if (deepEqual(now, again) && !deepEqual(now, value)) onStale();
+    } catch {
+      // Its component may be long gone, along with the row that it needs.
+    }
+  }
+  // In the next round, as a source may pass the change on from a listener.
+  const stop = watch([read], { hear: () => (stop(), enqueue(changes, { run })) });
 }
 
 /** Calls a selector with the values of its sources, and checks what else it reads. */
@@ -110,6 +109,12 @@ export function selectAndCheck(reader: string, links: readonly Link[], select: S
   if (!reads.size || storesOf(links).some((core) => core.registry.substitute)) return value;
   const coverage: Coverage = new Map();
   for (const { feed, key } of links) coverage.set(feed, (coverage.get(feed) ?? new Set()).add(key));
+  // A store passes on the changes of those that it syncs with, perhaps after a delay.
+  const followed = new Set(storesOf(links).flatMap((core) => syncsOf(core).flatMap((sync) => sync.sources)));
+  for (const core of followed) {
+    coverage.set(core, new Set([undefined]));
+    for (const sync of syncsOf(core)) for (const source of sync.sources) followed.add(source);
+  }
   reads.forEach((keys, feed) => {
     const uncovered = [...keys].filter((key) => !isCovered(coverage, feed, key));
     if (!uncovered.length || (feed as StoreCore).isDestroyed) return;
