@@ -5,7 +5,7 @@
 import { DEV, warnOnce } from '../dispatch/development';
 import { observe } from '../dispatch/observe';
 import { enqueue, hold, runSyncs, syncs } from '../dispatch/queue';
-import type { Receiver } from '../dispatch/Receiver';
+import { hasFailed, type Receiver } from '../dispatch/Receiver';
 import { handleAgain, receiversOf } from '../dispatch/replay';
 import type { Router } from '../dispatch/Router';
 import { attempt, errors } from '../dispatch/thrown';
@@ -105,7 +105,7 @@ export class PendingChanges implements Overlay<StoreCore> {
       if (!core.table) this.keepDirectWrite(core);
       return false;
     }
-    if (DEV && process.env.NODE_ENV !== 'production' && origin === 'pending' && core.isRunning && !core.hasProtocol()) {
+    if (DEV && process.env.NODE_ENV !== 'production' && origin === 'pending' && core.depth && !core.hasProtocol()) {
       warnOnce(
         `${core.name()} keeps its change from ${this.expected?.type} even if the call fails. Give it dehydrate() and rehydrate(), so that the change can be lifted.`,
       );
@@ -152,7 +152,7 @@ export class PendingChanges implements Overlay<StoreCore> {
     for (let receivers = receiversOf(this.router, start).filter(canBeLifted); receivers.length;) {
       savepoint(() => {
         handleAgain(this.router, start, receivers);
-        const sound = receivers.filter((receiver) => !receiver.failure);
+        const sound = receivers.filter((receiver) => !hasFailed(receiver));
         const isWhole = sound.length === receivers.length;
         if (isWhole && syncs.length) runSyncs();
         receivers = isWhole ? [] : sound;

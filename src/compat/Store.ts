@@ -77,7 +77,7 @@ export class Store<Payload = Untyped> extends Base<Payload> {
   /** Whether the current action has changed it. Ask during a dispatch, or in a listener. */
   hasChanged(): boolean {
     const core = this[INTERNAL];
-    if (core.router.startedAt) return core.hasChanged() || (core.isRunning && this.__changed);
+    if (core.router.startedAt) return core.hasChanged() || (core.depth > 0 && this.__changed);
     if (this.__dispatcher.isDispatching()) return this.__changed;
     if (!frame.isFlushing) notDispatching(core, 'hasChanged');
     return core.hasChanged() || lateChanges.get(this)! > heardUpTo;

@@ -7,7 +7,7 @@ import { syncsOf } from '../stores/sync';
 function isBlocked(receiver: Receiver): boolean {
   const reached = new Set([receiver]);
   for (const next of reached) {
-    if (next.isRunning) return true;
+    if (next.depth) return true;
     next.after?.forEach((earlier) => reached.add(earlier));
   }
   return false;
@@ -17,8 +17,7 @@ function isBlocked(receiver: Receiver): boolean {
 export function waitForStores(stores: Iterable<StoreCore>): void {
   for (const receiver of stores) {
     const { router } = receiver;
-    if (router.stack.length && receiver.reachedAt !== router.startedAt && !isBlocked(receiver))
-      router.waitFor(receiver);
+    if (router.depth && receiver.reachedAt !== router.startedAt && !isBlocked(receiver)) router.waitFor(receiver);
   }
-  if (syncs.length && [...stores].some((core) => !core.isRunning && syncsOf(core).length)) runSyncs();
+  if (syncs.length && [...stores].some((core) => !core.depth && syncsOf(core).length)) runSyncs();
 }

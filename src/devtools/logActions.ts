@@ -1,7 +1,7 @@
 import { actionName } from '../dispatch/actions';
 import { observe } from '../dispatch/observe';
 import { changes, enqueue } from '../dispatch/queue';
-import type { Receiver } from '../dispatch/Receiver';
+import { hasFailed, type Receiver } from '../dispatch/Receiver';
 import { onRollback } from '../journal/log';
 import { origin } from '../journal/origin';
 import { registryOf } from '../stores/registry';
@@ -45,7 +45,7 @@ export function logActions(target: Target): () => void {
     const changed = new Set<Receiver>([...registry.cores].filter((core) => core.hasChanged()));
     return [...new Set([...ran.keys(), ...changed])].map((receiver) => {
       const outcome = !stores.has(receiver) ? 'ran' : changed.has(receiver) ? 'changed' : 'no change';
-      const hasThrown = receiver.failure && ran.has(receiver);
+      const hasThrown = hasFailed(receiver) && ran.has(receiver);
       return `${receiver.name()}: ${hasThrown ? 'threw' : outcome} (${ran.get(receiver) ?? 'no handler'})`;
     });
   }

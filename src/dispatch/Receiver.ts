@@ -21,9 +21,12 @@ export class Receiver implements Member {
   after: Set<Receiver> | undefined = undefined;
   /** The start time of the last action that reached it. */
   reachedAt = 0;
-  isRunning = false;
-  /** What stopped it in that action. */
-  failure: [error: unknown] | false = false;
+  // These two are numbers, which cost less to write than other values. The benchmark of plain callbacks needs that.
+  /** While it runs, how many receivers are running, itself and those that wait for it. Otherwise 0. */
+  depth = 0;
+  /** The start time of the last action in which it threw, and what it threw. */
+  failedAt = 0;
+  declare error: unknown;
   declare token: string;
 
   readonly routes: Route[] = [];
@@ -42,6 +45,9 @@ export class Receiver implements Member {
     callback(action);
   }
 }
+
+/** Whether it threw in the last action that reached it. */
+export const hasFailed = ({ failedAt, reachedAt }: Receiver): boolean => failedAt === reachedAt && failedAt > 0;
 
 export function handlerOf({ routes }: Receiver, action: unknown): Callback | undefined {
   for (let i = 0; i < routes.length; i++) {

@@ -23,8 +23,8 @@ export interface Router {
   readonly routes: ListsByKey<Route>;
   /** Subscribers by action type, and interceptors under `EVERY_ACTION`. */
   readonly hooks: ListsByKey<Hook>;
-  /** The receivers now running, outermost first. */
-  readonly stack: Receiver[];
+  /** How many receivers are running. */
+  depth: number;
   /** Work that must precede the next action: stores that are yet to initialize. */
   setUp?: () => void;
   /** When the current action began, or 0 outside a dispatch. */
@@ -52,7 +52,6 @@ export function createRouter(owner: object): Router {
   const receivers = new Map<string, Receiver>();
   const routes: ListsByKey<Route> = new Map();
   const hooks: ListsByKey<Hook> = new Map();
-  const stack: Receiver[] = [];
   let count = 0;
   /** The routes of `EVERY_ACTION`, until a receiver is added or removed. It saves each action a look-up. */
   let everyAction: Route[] | undefined;
@@ -61,23 +60,29 @@ export function createRouter(owner: object): Router {
 
   function run(receiver: Receiver, callback: Callback | undefined): void {
     if (receiver.reachedAt === router.startedAt || receiver.removed) return;
-    const { action } = router;
     receiver.reachedAt = router.startedAt;
-    receiver.failure = false;
-    receiver.isRunning = true;
-    stack.push(receiver);
+    receiver.depth = ++router.depth;
     try {
       if (receiver.after) receiver.after.forEach(router.waitFor);
       if (callback && !receiver.removed) {
-        if (router.observer) router.observer(receiver.handle.bind(receiver, callback, action), action, receiver);
-        else receiver.handle(callback, action);
+        if (router.observer)
+          router.observer(receiver.handle.bind(receiver, callback, router.action), router.action, receiver);
+        else receiver.handle(callback, router.action);
       }
     } catch (error) {
-      receiver.failure = [error];
+      receiver.failedAt = router.startedAt;
+      receiver.error = error;
       if (!relayed || relayed[0] !== error) errors.push(error);
     }
-    stack.pop();
-    receiver.isRunning = false;
+    router.depth--;
+    receiver.depth = 0;
+  }
+
+  /** The names of the running receivers from one depth on, outermost first. */
+  function namesFrom(depth: number): string[] {
+    const names: string[] = [];
+    receivers.forEach((each) => each.depth >= depth && (names[each.depth - depth] = each.name()));
+    return names;
   }
 
   /** Merges the two lists by registration order. A plain loop, for the dispatch benchmarks. */
@@ -90,13 +95,7 @@ export function createRouter(owner: object): Router {
     if (syncs.length) runSyncs();
   }
 
-  function intercepts({ callback, removed }: Hook): unknown {
-    try {
-      return !removed && callback(router.action);
-    } catch (error) {
-      errors.push(error);
-    }
-  }
+  const intercepts = ({ callback, removed }: Hook) => !removed && attempt(() => callback(router.action));
 
   function queueSubscriber(hook: Hook): void {
     const call = hook.callback.bind(undefined, router.action);
@@ -108,7 +107,7 @@ export function createRouter(owner: object): Router {
     receivers,
     routes,
     hooks,
-    stack,
+    depth: 0,
     startedAt: 0,
     action: undefined,
     run,
@@ -135,30 +134,27 @@ export function createRouter(owner: object): Router {
       const receiver = receivers.get(token as string);
       if (receiver && (!own || own === receiver)) return receiver;
       if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
-      fail(
-        'UNKNOWN_TOKEN',
-        `${method}: \`${own ? own.name() : target}\` does not map to a registered callback. It is removed, or of another dispatcher.`,
-      );
+      fail('UNKNOWN_TOKEN', `${method}: \`${own ? own.name() : target}\` does not map to a registered callback.`);
     },
 
     waitFor(receiver) {
-      if (receiver.isRunning) {
-        const path = [...stack.slice(stack.indexOf(receiver)), receiver].map((step) => step.name());
+      if (receiver.depth) {
+        const path = namesFrom(receiver.depth).concat(receiver.name());
         fail(
           'CIRCULAR_WAIT',
-          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(router.action)}: ${path.join(' → ')}. Remove a waitFor.`,
+          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(router.action)}: ${path.join(' → ')}.`,
         );
       }
       run(receiver, handlerOf(receiver, router.action));
-      if (receiver.failure && receiver.reachedAt === router.startedAt) throw (relayed = receiver.failure)[0];
+      if (receiver.failedAt === router.startedAt) throw (relayed = [receiver.error])[0];
     },
 
     dispatch(action, isReplay) {
       if (router.startedAt) {
-        const culprit = stack.length ? stack[stack.length - 1].name() : 'A callback';
+        const culprit = namesFrom(1).pop() || 'A callback';
         fail(
           'NESTED_DISPATCH',
-          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(router.action)}. Use dispatcher.wait().`,
+          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(router.action)}.`,
         );
       }
       const firstError = errors.length;

@@ -42,8 +42,8 @@ export function routeKey(action: unknown): unknown {
 
 /** Names a payload of any of Flux's usual shapes. */
 export function actionName(payload: unknown): string {
-  const inner = Object(Object(payload).action);
-  const names = [Object(payload).type, Object(payload).actionType, inner.type, inner.actionType, payload];
-  const name = names.find((each) => each !== undefined);
+  const outer = Object(payload);
+  const inner = Object(outer.action);
+  const name = [outer.type, outer.actionType, inner.type, inner.actionType, payload].find((each) => each !== undefined);
   return Object(name) === name ? '(no type)' : String(name);
 }

@@ -15,11 +15,10 @@ export class CallbackList<Value extends Member> {
 
   /** Returns whether the list is now empty. */
   remove(key: unknown): boolean {
-    const { members } = this;
-    if (members.has(key)) members.get(key)!.removed = true;
+    if (this.members.has(key)) this.members.get(key)!.removed = true;
+    this.members.delete(key);
     this.array = undefined;
-    members.delete(key);
-    return !members.size;
+    return !this.members.size;
   }
 
   /** A member added later is not in the snapshot, and one removed later is flagged. */

@@ -6,6 +6,7 @@ export let actionStart = 0;
 
 export const tick = (): number => ++clock;
 
-export function setActionStart(time: number): void {
+/** With no time, an action starts now. */
+export function setActionStart(time = ++clock): void {
   actionStart = time;
 }

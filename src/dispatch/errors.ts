@@ -1,3 +1,5 @@
+import { withAdvice } from './advice';
+
 /** The stable `code` of a {@link MillraceError}. docs/debugging.md explains each. */
 export type ErrorCode =
   | 'ABORTED'
@@ -38,13 +40,17 @@ export class MillraceError extends Error {
 }
 
 export function fail(code: ErrorCode, message: string): never {
+  // Not the usual guard, which would leave `DEV` in the smallest bundle. A bundler drops all of this.
+  try {
+    if (process.env.NODE_ENV !== 'production') message = withAdvice(message);
+  } catch {
+    // There is no `process`, so this counts as production.
+  }
   throw new MillraceError(code, message);
 }
 
-/** Refuses an argument. An `undefined` where a store or constant belongs is nearly always an import cycle. */
 export function refuse(what: string, expected: string, got: unknown): never {
-  const found = got === undefined ? 'undefined (a typo, or an import cycle?)' : got === null ? got : typeof got;
-  fail('BAD_ARGUMENT', `${what} must be ${expected}, but got ${found}.`);
+  fail('BAD_ARGUMENT', `${what} must be ${expected}, but got ${got === null ? got : typeof got}.`);
 }
 
 export function expectFunction(value: unknown, what: string): void {

@@ -1,19 +1,16 @@
 /** Notices callbacks that queue each other without end, and names what takes part. */
-import { MillraceError } from './errors';
-import { errors } from './thrown';
+import { fail } from './errors';
+import { attempt } from './thrown';
 
 const MAX_ROUNDS = 1000;
-const MAX_QUEUED = 1e6;
+export const MAX_QUEUED = 1e6;
 
 /** The actions and stores seen since a flush began to look endless. */
 export let suspects: Set<string> | undefined;
+/** How many callbacks have been queued in the flush in progress. Past the limit, jobs are dropped, which ends any loop. */
+export let queued = 0;
 /** How many flushes are in progress; a transaction in a listener has its own. */
 let flushes = 0;
-/** How many callbacks those have queued. */
-let queued = 0;
-
-/** Once this is true, queued jobs are dropped, which ends any loop. */
-export const isEndless = (): boolean => queued > MAX_QUEUED;
 
 export function countCallbacks(callbacks: number): void {
   if (flushes && (queued += callbacks) > MAX_QUEUED / 2) suspects ||= new Set();
@@ -38,10 +35,8 @@ export function enterFlush(): void {
 /** Returns whether that was the outermost flush, which reports a loop if there was one. */
 export function leaveFlush(): boolean {
   if (--flushes) return false;
-  if (isEndless()) {
-    const names = [...suspects!].slice(0, 20).join(', ');
-    errors.push(new MillraceError('ENDLESS_LOOP', `Endless loop of ${names}. Dispatch only when state differs.`));
-  }
+  if (queued > MAX_QUEUED)
+    attempt(() => fail('ENDLESS_LOOP', `Endless loop of ${[...suspects!].slice(0, 20).join(', ')}.`));
   queued = 0;
   suspects = undefined;
   return true;

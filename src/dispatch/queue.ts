@@ -4,8 +4,8 @@
  *
  * Every operation that runs user code notes `errors.length`, does its work, and ends in `finish`.
  */
-import { actionStart, clock, setActionStart, tick } from './clock';
-import { countCallbacks, countRound, enterFlush, isEndless, leaveFlush, runLastRound } from './loopGuard';
+import { actionStart, clock, setActionStart } from './clock';
+import { countCallbacks, countRound, enterFlush, leaveFlush, MAX_QUEUED, queued, runLastRound } from './loopGuard';
 import { attempt, errors, rethrow } from './thrown';
 
 export interface Job {
@@ -59,7 +59,7 @@ export function runJobs(jobs: Job[], round = 0): void {
   countRound(round);
   for (let i = 0, end = jobs.length; i < end; i++) {
     try {
-      jobs[i].run(isEndless());
+      jobs[i].run(queued > MAX_QUEUED);
     } catch (error) {
       errors.push(error);
     }
@@ -85,16 +85,16 @@ function flush(): void {
   const { isTransaction, firstWait } = frame;
   frame.isFlushing = true;
   enterFlush();
-  for (let round = 1, hasEnded = false; ; round++) {
+  for (let round = 1, hasEnded; ; round++) {
     if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
     if (!isTransaction && effects.length) runJobs(effects.splice(0), round);
     if (waits.length > firstWait || (!isTransaction && effects.length)) continue;
     if (isTransaction || frame.batches || !changes.length) break;
     const start = clock;
     // Views that have no part in a loop must not miss their news.
-    if (isEndless() && !hasEnded) runLastRound(runChanges);
+    if (queued > MAX_QUEUED && !hasEnded) runLastRound(runChanges);
     else runChanges(round);
-    hasEnded = isEndless();
+    hasEnded = queued > MAX_QUEUED;
     heardUpTo = start;
   }
   frame.isFlushing = false;
@@ -114,7 +114,7 @@ export function finish(firstError = errors.length): void {
 export function enterAction(): number {
   const outer = actionStart;
   holds++;
-  setActionStart(tick());
+  setActionStart();
   return outer;
 }
 
@@ -136,8 +136,7 @@ export function whileHeld<Result>(update: () => Result): Result {
 /** Runs `update` with the whole queue held, as a handler is run, and then runs what it queued. */
 export function hold<Result>(update: () => Result): Result {
   const firstError = errors.length;
-  let result!: Result;
-  attempt(() => (result = whileHeld(update)));
+  const result = whileHeld(() => attempt(update))!;
   finish(firstError);
   return result;
 }
@@ -145,9 +144,8 @@ export function hold<Result>(update: () => Result): Result {
 /** Runs `run` with listeners held, and then runs them. */
 export function batch<Result>(run: () => Result): Result {
   const firstError = errors.length;
-  let result!: Result;
   frame.batches++;
-  attempt(() => (result = run()));
+  const result = attempt(run)!;
   frame.batches--;
   finish(firstError);
   return result;

@@ -4,9 +4,10 @@
  */
 export const errors: unknown[] = [];
 
-export function attempt(run: () => void): void {
+/** Returns what `run` returns, or `undefined` if it throws. */
+export function attempt<Result>(run: () => Result): Result | undefined {
   try {
-    run();
+    return run();
   } catch (error) {
     errors.push(error);
   }

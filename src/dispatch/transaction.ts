@@ -12,15 +12,6 @@ export function setSavepointHook(implementation: Savepoint): void {
   savepoint = implementation;
 }
 
-function runSynchronously<Result>(run: () => Result): Result {
-  // An async function is not even started: what follows its first `await` could never be undone.
-  if (Object(run)[Symbol.toStringTag] !== 'AsyncFunction') {
-    const result = run();
-    if (typeof Object(result).then !== 'function') return result;
-  }
-  fail('ASYNC_TRANSACTION', 'A transaction cannot be async. Await before it.');
-}
-
 /** The queue's side of a transaction: if `run` throws, the waits and subscribers that it queued are dropped. */
 export function transaction<Result>(run: () => Result, onRollback?: (error: unknown) => void): Result {
   expectFunction(run, 'A transaction');
@@ -33,11 +24,16 @@ export function transaction<Result>(run: () => Result, onRollback?: (error: unkn
   let result!: Result;
   setFrame({ isTransaction: true, firstWait: waits.length, batches: 0, isFlushing: false });
   savepoint(() => {
-    attempt(() => (result = runSynchronously(run)));
-    if (errors.length === ownError) return true;
-    waits.splice(frame.firstWait);
-    effects.splice(firstEffect);
-    return false;
+    attempt(() => {
+      // An async function is not even started: what follows its first `await` could never be undone.
+      if (Object(run)[Symbol.toStringTag] === 'AsyncFunction' || typeof Object((result = run())).then === 'function')
+        fail('ASYNC_TRANSACTION', 'A transaction cannot be async.');
+    });
+    if (errors.length > ownError) {
+      waits.splice(frame.firstWait);
+      effects.splice(firstEffect);
+    }
+    return errors.length === ownError;
   });
   setFrame(outer);
   if (errors.length > ownError && onRollback) attempt(() => onRollback(errors[ownError]));

@@ -24,8 +24,7 @@ export function useStateFromStores<const S extends Sources, Value>(
   isEqual: (a: NoInfer<Value>, b: NoInfer<Value>) => boolean = Object.is,
 ): Value {
   const useExternalStore = optionalExport('useSyncExternalStore');
-  if (!useExternalStore)
-    fail('REACT_VERSION', `Hooks need React 18 or later, not ${React.version}. Use Container from millrace/utils.`);
+  if (!useExternalStore) fail('REACT_VERSION', `Hooks need React 18 or later, not ${React.version}.`);
   expectFunction(select, 'A selector');
   expectFunction(isEqual, 'isEqual');
   if (deps && !Array.isArray(deps)) refuse('deps', 'an array', deps);

@@ -199,7 +199,7 @@ export class Store<A = Action> extends EventEmitter {
     if (receiver.isDestroyed) return;
     const earlier = stores.map((store) => router.find(store, `${receiver.name()}.waitFor`));
     for (const other of earlier) (receiver.after ||= new Set()).add(other);
-    if (receiver.isRunning) for (const other of earlier) router.waitFor(other);
+    if (receiver.depth) for (const other of earlier) router.waitFor(other);
   }
 
   /**
