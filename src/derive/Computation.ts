@@ -97,13 +97,14 @@ export class Computation implements Feed, Listener {
 
   /** A source may have changed. */
   hear(): void {
-    const { told } = this;
-    const outcome = (this.told = this.refresh());
-    const { version } = this.channel;
-    // A view may have rendered a value that was then taken back.
-    if (outcome !== told || version > this.toldAt)
-      this.channel.hear(version, outcome === told ? WATCHERS_ONLY : version);
+    const outcome = this.refresh();
+    const { told, channel } = this;
+    const { version } = channel;
+    // Even with the same outcome, a view may have rendered a value that was then taken back.
+    if (outcome === told && version <= this.toldAt) return;
+    this.told = outcome;
     this.toldAt = version;
+    channel.hear(version, outcome === told ? WATCHERS_ONLY : version);
   }
 
   private refresh(): Outcome {
@@ -129,7 +130,12 @@ export class Computation implements Feed, Listener {
         DEV && process.env.NODE_ENV !== 'production'
           ? selectAndCheck('A derived value', links, compute)
           : selectFrom(links, compute);
-      if (!before || before.hasFailed || !isEqual(before.value, value)) {
+      // Naming `Object.is` lets it be inlined, which the benchmarks of derived values need.
+      if (
+        !before ||
+        before.hasFailed ||
+        !(isEqual === Object.is ? Object.is(before.value, value) : isEqual(before.value, value))
+      ) {
         // A change that was read and then taken back, in a batch or by a rollback, is no news.
         const isAsTold = told !== before && told && !told.hasFailed && isEqual(told.value, value);
         this.outcome = isAsTold ? told : { value, hasFailed: false };

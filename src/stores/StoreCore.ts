@@ -115,8 +115,8 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   override changedAt(key: unknown): number {
-    this.initialize();
-    return super.changedAt(key);
+    const { version } = this.initialize();
+    return key === undefined ? version : super.changedAt(key);
   }
 
   override handle(handler: Callback, action: unknown): void {

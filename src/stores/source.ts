@@ -70,11 +70,16 @@ export const sameLinks = (a: readonly Link[], b: readonly Link[]): boolean =>
 
 export function lastChange(links: readonly Link[]): number {
   let last = 0;
-  for (let i = 0; i < links.length; i++) last = Math.max(last, links[i].feed.changedAt(links[i].key));
+  for (let i = 0; i < links.length; i++) {
+    const time = links[i].feed.changedAt(links[i].key);
+    if (time > last) last = time;
+  }
   return last;
 }
 
-export const readAll = (links: readonly Link[]): unknown[] => links.map((link) => link.feed.read());
+const read = (link: Link) => link.feed.read();
+
+export const readAll = (links: readonly Link[]): unknown[] => links.map(read);
 
 /** Calls `select` with the value of each link. One link needs no array, which the benchmarks of rows and of derived values need. */
 export const selectFrom = (links: readonly Link[], select: (...values: unknown[]) => unknown): unknown =>
