@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { createScope, ResourceStore } from 'millrace/core';
+import { record, replay } from 'millrace/devtools';
 import { actionsOf, expectError, listenTo, logged, microtasks, raise, thrownBy } from '../support/helpers';
 import { manualResource } from '../support/resources';
 
@@ -124,7 +125,7 @@ describe('prime', () => {
     expect([await store.fetch('a'), requests, actions]).toEqual([
       'Ada',
       [],
-      [{ type: 'Profiles_PRIME', id: 'a', data: 'Ada' }],
+      [{ type: 'Profiles_PRIME', id: 'a', data: 'Ada', loadedAt: expect.any(Number) }],
     ]);
     expectError(() => store.prime(undefined, 1), 'BAD_ARGUMENT', /id of Profiles/);
   });
@@ -214,4 +215,18 @@ test("a view is not left waiting for a request that was another scope's", () => 
   other.get(Profiles).fetch('a');
   scope.rehydrate(other.dehydrate());
   expect(store.read('a')).toEqual({ status: 'done', data: 'Ada' });
+});
+
+test('a recording that is replayed later gives the same state, ages included', async () => {
+  jest.useFakeTimers();
+  const { Profiles, scope, store, answer } = setUp();
+  const recorder = record(scope);
+  store.fetch('a');
+  await answer(0, 'Ada');
+  store.prime('b', 'Bo');
+  store.invalidate('b');
+  jest.advanceTimersByTime(5000);
+  const later = createScope({ stores: [Profiles] });
+  replay(later, recorder.stop());
+  expect(later.dehydrate()).toEqual(scope.dehydrate());
 });

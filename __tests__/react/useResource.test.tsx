@@ -10,7 +10,7 @@ import {
   useSuspenseResource,
 } from 'millrace';
 import * as React from 'react';
-import { logged, raise } from '../support/helpers';
+import { Counter, logged, raise } from '../support/helpers';
 
 const notFound = () => raise(new Error('404'));
 const pass = async (ms, step = 10) => {
@@ -222,6 +222,21 @@ test('after a reset, views show nothing of the last user, and each loads once mo
   expect(container.textContent).toBe('-…');
   await pass(200);
   expect([container.textContent, loads.length]).toEqual(['bobo', 4]);
+});
+
+test('a view that a reset removes requests nothing', async () => {
+  const { Pages, loads, show, scope } = setUp();
+  scope.get(Counter);
+  scope.dispatch({ type: 'ADD' });
+  const Private = () => useResource(Pages, 'me').status;
+  const App = () => (useStateFromStores([Counter], (users) => users.getState()) ? <Private /> : 'signed out');
+  const { container } = await show(<App />);
+  await pass(20);
+  // Outside act, which would hold React's render back.
+  jest.useRealTimers();
+  jest.replaceProperty(globalThis, 'IS_REACT_ACT_ENVIRONMENT', false);
+  await scope.reset();
+  expect([container.textContent, loads]).toEqual(['signed out', ['me']]);
 });
 
 test.each([

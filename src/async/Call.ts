@@ -24,6 +24,7 @@ export interface Calls {
 
 interface Spec {
   name: string;
+  successFields?(): object;
   concurrency: Concurrency;
   optimistic: boolean;
   key: unknown;
@@ -126,7 +127,7 @@ export class Call implements Running {
     if (this.spec.concurrency === 'queue' && first !== this) return;
     this.isRunning = true;
     new Promise((resolve) => resolve(this.spec.body(this.context()))).then(
-      (result) => this.end('SUCCESS', { result }, () => this.outcome.resolve(result)),
+      (result) => this.end('SUCCESS', { result, ...this.spec.successFields?.() }, () => this.outcome.resolve(result)),
       (error) => this.end('FAILURE', { error }, () => this.outcome.reject(error)),
     );
   }

@@ -4,7 +4,7 @@ import { INTERNAL } from '../dispatch/internal';
 import { effects, enqueue, waits } from '../dispatch/queue';
 import { origin } from '../journal/origin';
 import { ownMerges } from '../scope/merge';
-import { onReset, type ResetHook } from '../scope/reset';
+import { onceRendered, onReset, type ResetHook } from '../scope/reset';
 import { type Scope, scopeOfRouter } from '../scope/Scope';
 import { copy } from '../stores/plain';
 import type { StoreCore } from '../stores/StoreCore';
@@ -30,6 +30,8 @@ export class ResourceCache<T, Id> {
   readonly requests: ResourceRequests<T, Id>;
   readonly views: ResourceViews<T, Id> = new ResourceViews(this);
   private readonly scope: Scope;
+  /** The ids, by key, that are to load again once a reset has reached the screen. */
+  private readonly shownAtReset = new Map<unknown, Id>();
 
   constructor(
     readonly core: StoreCore,
@@ -92,14 +94,14 @@ export class ResourceCache<T, Id> {
   prime(id: Id, data: T): void {
     this.expectId(id);
     const { dispatcher } = this.scope;
-    const action = { type: `${this.name}_PRIME`, id: copy(id), data };
+    const action = { type: `${this.name}_PRIME`, id: copy(id), data, loadedAt: Date.now() };
     dispatcher.wait(() => dispatcher.dispatch(action as Untyped));
   }
 
-  onPrime(id: Id, data: T): void {
+  onPrime(id: Id, data: T, loadedAt?: number): void {
     const key = keyOf(id);
     const flight = this.requests.inFlight(key);
-    this.entries.onPrime(id, data);
+    this.entries.onPrime(id, data, loadedAt);
     this.views.noteOutcome(key);
     if (!runsTasks(this.scope)) return;
     // As an effect, which a rollback drops: a request that was aborted can't be brought back.
@@ -130,7 +132,8 @@ export class ResourceCache<T, Id> {
     for (const [key, { id }] of dropped) {
       const earlier = requests.inFlight(key);
       const isDue = () => entries.read(key).status !== 'done' && (requests.inFlight(key) ?? earlier) === earlier;
-      if (this.isWanted(key)) enqueue(waits, { run: () => isDue() && this.isWanted(key) && requests.start(id) });
+      if (this.isWanted(key) && !this.shownAtReset.has(key))
+        enqueue(waits, { run: () => isDue() && this.isWanted(key) && requests.start(id) });
     }
   }
 
@@ -145,15 +148,17 @@ export class ResourceCache<T, Id> {
   }
 
   private reloadAfterReset(): ResetHook {
-    const shown: [unknown, { id: Id }][] = [];
+    const { shownAtReset, entries } = this;
+    const reload = () => {
+      for (const [key, id] of shownAtReset) {
+        shownAtReset.delete(key);
+        if (this.isOnScreen(key) && entries.byKey.get(key)?.isInvalid !== false) void this.fetch(id);
+      }
+    };
     return {
       // Aborting a first load removes its entry, so the ids are noted first.
-      before: () => this.entries.byKey.forEach((entry, key) => this.isOnScreen(key) && shown.push([key, entry])),
-      after: () => {
-        for (const [key, { id }] of shown.splice(0)) {
-          if (this.entries.byKey.get(key)?.isInvalid !== false && !this.requests.inFlight(key)) void this.fetch(id);
-        }
-      },
+      before: () => entries.byKey.forEach(({ id }, key) => this.isOnScreen(key) && shownAtReset.set(key, id)),
+      after: () => onceRendered(reload),
     };
   }
 

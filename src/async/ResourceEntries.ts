@@ -57,12 +57,12 @@ export class ResourceEntries<T, Id> {
     }));
   }
 
-  onSuccess(id: Id, data: T): void {
-    this.update(id, ({ isOvertaken }) => ({ ...loaded(data), isInvalid: isOvertaken }));
+  onSuccess(id: Id, data: T, loadedAt = Date.now()): void {
+    this.update(id, ({ isOvertaken }) => ({ resource: done(data), loadedAt, isInvalid: isOvertaken }));
   }
 
-  onPrime(id: Id, data: T): void {
-    this.update(id, () => ({ ...loaded(data), isInvalid: false, isOvertaken: false }));
+  onPrime(id: Id, data: T, loadedAt = Date.now()): void {
+    this.update(id, () => ({ resource: done(data), loadedAt, isInvalid: false, isOvertaken: false }));
   }
 
   onFailure(id: Id, error: unknown): void {
@@ -160,4 +160,3 @@ export class ResourceEntries<T, Id> {
 }
 
 const done = <T>(data: T): Resource<T> => ({ status: 'done', data, error: undefined });
-const loaded = <T>(data: T) => ({ resource: done(data), loadedAt: Date.now() });

@@ -5,7 +5,7 @@ import type { StoreCore } from '../stores/StoreCore';
 import { abortError, hasEnded, runsTasks } from './Call';
 import { type Deferred, deferred } from './deferred';
 import { keyOf } from './resourceKey';
-import { type Task, task, type TaskCall, type TaskContext } from './task';
+import { successFieldsOf, type Task, task, type TaskCall, type TaskContext } from './task';
 
 /** One request, and those who wait for it. */
 export interface Flight<T, Id> {
@@ -34,6 +34,8 @@ export class ResourceRequests<T, Id> {
     private readonly onLanded: (key: unknown, flight: Flight<T, Id>) => void,
   ) {
     this.task = task(name, (context, id: Id) => load(id, context), { concurrency: 'latest', key: keyOf });
+    // The time travels in the action, so that a replay gives the same state.
+    successFieldsOf.set(this.task, () => ({ loadedAt: Date.now() }));
     core.cleanUps.push(() => this.flights.forEach((flight) => flight.call?.abort()));
   }
 

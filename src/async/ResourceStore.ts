@@ -29,8 +29,8 @@ function actionPrefix(dispatcher: Dispatcher<Untyped>, name: string): string {
 function withOwnHandlers(prefix: string, handlers: Untyped = {}): Untyped {
   const own: Record<string, (cache: ResourceCache<unknown, unknown>, action: Untyped) => void> = {
     START: ({ entries }, { args }) => entries.onStart(args[0]),
-    SUCCESS({ entries, views }, { args, result }) {
-      entries.onSuccess(args[0], result);
+    SUCCESS({ entries, views }, { args, result, loadedAt }) {
+      entries.onSuccess(args[0], result, loadedAt);
       views.noteOutcome(keyOf(args[0]));
     },
     FAILURE({ entries, views }, { args, error }) {
@@ -38,7 +38,7 @@ function withOwnHandlers(prefix: string, handlers: Untyped = {}): Untyped {
       views.noteOutcome(keyOf(args[0]));
     },
     CANCEL: ({ entries }, { args }) => entries.onCancel(args[0]),
-    PRIME: (cache, { id, data }) => cache.onPrime(id, data),
+    PRIME: (cache, { id, data, loadedAt }) => cache.onPrime(id, data, loadedAt),
     INVALIDATE: ({ entries }, { ids }) => ids.forEach((id: unknown) => entries.onInvalidate(id)),
     EVICT: ({ entries }, { ids }) => ids.forEach((id: unknown) => entries.remove(keyOf(id))),
   };

@@ -59,6 +59,9 @@ function callsOf(of: { start: string }, scope: Scope & { [TASKS]?: WeakMap<objec
 
 export const stateOfTask = (of: { start: string }, scope: Scope): TaskState => callsOf(of, scope).state;
 
+/** Lets one of the library's own tasks add fields to its success action. */
+export const successFieldsOf = /* @__PURE__ */ new WeakMap<object, () => object>();
+
 /**
  * Defines async work. Each call dispatches `NAME_START`, then exactly one of `NAME_SUCCESS`,
  * `NAME_FAILURE` and `NAME_CANCEL`.
@@ -88,6 +91,7 @@ export function task<const Name extends string, Args extends unknown[], Result>(
       concurrency,
       optimistic,
       args,
+      successFields: successFieldsOf.get(self),
       key: key?.(...args),
       body: (context: TaskContext) => body(context, ...args),
     };

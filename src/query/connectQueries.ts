@@ -5,7 +5,7 @@ import type { Dispatcher } from '../dispatch/Dispatcher';
 import { refuse, reportTo } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { batch } from '../dispatch/queue';
-import { onReset } from '../scope/reset';
+import { onceRendered, onReset } from '../scope/reset';
 import { expectLive, Scope, scopeOfRouter } from '../scope/Scope';
 import { forgetQueries } from './forgetQueries';
 
@@ -102,8 +102,8 @@ export function connectQueries(client: QueryClient, target: Scope | Dispatcher<U
     cache.subscribe(hear),
     onReset(dispatcher[INTERNAL], {
       before: () => forgetQueries(client),
-      // Not waited for: a logout must not hang on the network.
-      after: () => void client.refetchQueries({ type: 'active' }),
+      // The responses are not waited for: a logout must not hang on the network.
+      after: () => onceRendered(() => void client.refetchQueries({ type: 'active' })),
     }),
   ];
   const off = () => stops.forEach((stop) => stop());

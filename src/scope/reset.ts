@@ -39,6 +39,9 @@ export function resetWith(core: StoreCore, run: () => unknown): () => void {
   return () => void (ownResets.get(core) === run && ownResets.delete(core));
 }
 
+/** For requests after a reset: the views that it removes must make none. React renders in the first microtask. */
+export const onceRendered = (run: () => void): Promise<void> => Promise.resolve().then().then(run);
+
 const isKept = ({ store }: StoreCore) => (store.constructor as { keepOnLogout?: unknown }).keepOnLogout === true;
 
 function resetStores(router: Router, results: unknown[]): void {
