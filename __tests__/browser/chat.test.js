@@ -154,3 +154,28 @@ test("the graph in the docs is the chat example's own", () => {
     `Put this in docs/debugging.md:\n${graph}`,
   );
 });
+
+test('a logout forgets the conversation and the drafts, sends nothing that was queued, and hears no more', async (t) => {
+  const [kit, lou] = [await join(t, 'kit'), await join(t, 'lou')];
+  await kit.route('**/api/send*', () => {});
+  await say(kit, 'Stuck on its way');
+  await say(kit, 'Queued behind it');
+  await kit.getByLabel('Message').fill('Half written');
+  const saved = () => kit.evaluate(() => Object.values(localStorage).some((text) => text.includes('Half written')));
+  await eventually(saved, true);
+
+  const requests = [];
+  kit.on('request', (request) => requests.push(request.url()));
+  await kit.getByRole('button', { name: 'Log out' }).click();
+  await kit.getByText('You are logged out').waitFor();
+  await say(lou, 'After Kit left');
+  await eventually(lastText(lou), 'After Kit left');
+  assert.deepEqual([await saved(), requests], [false, []]);
+  const state = await kit.evaluate(() => window.chat.serialize(window.chat.scope.dehydrate()));
+  assert.doesNotMatch(state, /kit|general|Half written/i);
+
+  await kit.getByLabel('Your name').fill('kit');
+  await kit.keyboard.press('Enter');
+  await kit.waitForSelector('.profile.live');
+  assert.equal(await kit.getByLabel('Message').inputValue(), '');
+});

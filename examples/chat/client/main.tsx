@@ -29,4 +29,7 @@ if (import.meta.env.DEV) {
 
 hydrateRoot(document.getElementById('root')!, <App scope={scope} />);
 connectSocket(scope);
-addEventListener('popstate', () => selectChannel(scope, decodeURIComponent(location.pathname.split('/')[2])));
+addEventListener('popstate', () => {
+  if (scope.get(SessionStore).getState().userId)
+    selectChannel(scope, decodeURIComponent(location.pathname.split('/')[2]));
+});

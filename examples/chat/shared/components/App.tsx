@@ -2,6 +2,7 @@ import { type Scope, ScopeProvider } from 'millrace';
 import { lazy, StrictMode, Suspense } from 'react';
 import { Conversation } from './Conversation';
 import { Search } from './Search';
+import { SignedIn } from './SignedIn';
 import { Sidebar } from './Sidebar';
 
 // It streams in after the rest of the page, and hydrates when its own script has loaded.
@@ -11,14 +12,16 @@ export function App({ scope }: { scope: Scope }) {
   return (
     <StrictMode>
       <ScopeProvider scope={scope}>
-        <Sidebar />
-        <Conversation />
-        <aside>
-          <Suspense fallback={<section className="profile soft">Loading the profile…</section>}>
-            <ProfileCard />
-          </Suspense>
-          <Search />
-        </aside>
+        <SignedIn>
+          <Sidebar />
+          <Conversation />
+          <aside>
+            <Suspense fallback={<section className="profile soft">Loading the profile…</section>}>
+              <ProfileCard />
+            </Suspense>
+            <Search />
+          </aside>
+        </SignedIn>
       </ScopeProvider>
     </StrictMode>
   );

@@ -16,6 +16,12 @@ export function Sidebar() {
     selectChannel(scope, id);
   }
 
+  function logOut() {
+    history.replaceState(null, '', '/');
+    // This aborts what is being sent, empties the stores and deletes the saved drafts.
+    void scope.reset();
+  }
+
   return (
     <nav>
       <h1>Millrace chat</h1>
@@ -35,6 +41,7 @@ export function Sidebar() {
         </p>
         <input name="user" aria-label="Switch user" placeholder="Switch user" pattern="[\w\-]{1,24}" required />
       </form>
+      <button onClick={logOut}>Log out</button>
     </nav>
   );
 }
