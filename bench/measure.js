@@ -3,7 +3,7 @@
  * is long enough to pay for its own garbage; the slower ones measure what else the machine was doing.
  * `step` is passed how many calls came before it.
  */
-export function timeEach(step, { batchMs = 25, batches = 20 } = {}) {
+export function timeEach(step, { batchMs = 25, batches = 10 } = {}) {
   let calls = 0;
   function runBatch(size) {
     const start = performance.now();

@@ -24,6 +24,13 @@ interface Connection {
   error?(message: string): void;
 }
 
+interface Extension {
+  connect(config: object): Connection;
+  send?(action: unknown, state: unknown, config: object, instanceId: unknown): void;
+}
+
+type WithExtension = { __REDUX_DEVTOOLS_EXTENSION__?: Extension };
+
 /** Those not listed are off. Skipping and reordering would need the monitor to run our handlers. */
 const FEATURES = { jump: true, dispatch: true, export: true, import: 'custom' };
 
@@ -37,7 +44,7 @@ function parseText(text: unknown): unknown {
 /** The extension names an action by its `type`, and takes one with an `action` field for an envelope. */
 function forMonitor(action: unknown, json: Untyped): unknown {
   const fields = isPlainObject(json) ? json : { payload: json };
-  const named: Untyped = { ...fields, type: actionName(action) || '(no type)' };
+  const named: Record<string, unknown> = { ...fields, type: actionName(action) || '(no type)' };
   return named.action ? { type: 'PERFORM_ACTION', action: named, timestamp: Date.now() } : named;
 }
 
@@ -48,11 +55,11 @@ function forMonitor(action: unknown, json: Untyped): unknown {
 export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50 }: DevtoolsOptions = {}): () => void {
   const router = routerOfTarget(target);
   expectAtLeast(maxAge, 2, 'maxAge');
-  const extension = typeof window === 'undefined' ? undefined : (window as Untyped).__REDUX_DEVTOOLS_EXTENSION__;
+  const extension = typeof window === 'undefined' ? undefined : (window as WithExtension).__REDUX_DEVTOOLS_EXTENSION__;
   if (!extension) return () => {};
 
   // `connect` applies none of its documented defaults, so the timeline would grow for ever without `maxAge`.
-  const config: Untyped = { name, maxAge, features: FEATURES };
+  const config: Record<string, unknown> = { name, maxAge, features: FEATURES };
   const connection: Connection = extension.connect(config);
   const codec = new TaggedJson(maxAge);
   const state = new MonitorState(router, codec);
@@ -80,7 +87,7 @@ export function connectDevtools(target: Target, { name = 'Millrace', maxAge = 50
       connection.send(null, timeline);
     } catch {
       // Its action filter, when on, reads the type of the null. `connect` has put the instance's id in the config.
-      if (extension.send) extension.send(null, timeline, config, config.instanceId);
+      if (extension?.send) extension.send(null, timeline, config, config.instanceId);
       else connection.send('', timeline);
     }
   }

@@ -12,8 +12,8 @@ import type { Scope } from '../scope/Scope';
 /** What a developer tool looks at: a dispatcher, or a scope. */
 export type Target = Dispatcher<Untyped> | Scope;
 
-export function routerOfTarget(target: Untyped): Router {
-  const router = [target, target?.dispatcher]
+export function routerOfTarget(target: Target): Router {
+  const router = [target as Dispatcher, (target as Scope)?.dispatcher]
     .map((candidate) => candidate?.[INTERNAL])
     .find((internals) => internals?.receivers);
   return router ?? refuse('The target', 'a dispatcher or a scope', target);

@@ -1,11 +1,11 @@
 'use client';
 import * as React from 'react';
-import type { Untyped } from '../dispatch/actions';
 import { dispatcher } from '../dispatch/Dispatcher';
 import { INTERNAL } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
+import type { KeySource } from '../stores/KeySource';
 import type { Sources } from '../stores/source';
-import type { StoreCore } from '../stores/StoreCore';
+import type { AnyStore } from '../stores/Store';
 
 let context: React.Context<Router> | undefined;
 
@@ -18,7 +18,8 @@ export const useRouter = (): Router => React.useContext(routerContext());
 export const optionalExport = <Name extends keyof typeof React>(name: Name): (typeof React)[Name] | undefined =>
   React[name];
 
-const coreOf = (source: Untyped): StoreCore | undefined => source[INTERNAL] || source.feed;
+/** The store behind a source that is a store, or a key of one. */
+const coreOf = (source: object) => (source as AnyStore)[INTERNAL] || (source as Partial<KeySource<unknown>>).feed;
 
 /**
  * The router that `sources` resolve in. Stores and keys know theirs, and where React lets it, the

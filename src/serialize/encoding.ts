@@ -74,7 +74,7 @@ export function expectSafeJson(value: unknown, depth = 1): void {
   if (depth > MAX_DEPTH) refuseDepth();
   for (const key of Object.keys(value)) {
     if (key === '__proto__') fail('BAD_STATE', 'The state has a key named __proto__.');
-    expectSafeJson((value as Untyped)[key], depth + 1);
+    expectSafeJson((value as Record<string, unknown>)[key], depth + 1);
   }
 }
 
@@ -89,7 +89,7 @@ function expectShallowTable(table: unknown): void {
     const tag: unknown = Array.isArray(entry) && entry[0];
     if (tag === 'Date' || tag === 'BigInt') return;
     if (depth > MAX_DEPTH) refuseDepth();
-    if (!Array.isArray(entry)) for (const key in entry) visit((entry as Untyped)[key], depth + 1);
+    if (!Array.isArray(entry)) for (const key in entry) visit((entry as Record<string, unknown>)[key], depth + 1);
     // A sparse array is [-7, length, position, pointer, position, pointer, …].
     else if (tag === -7) for (let i = 3; i < entry.length; i += 2) visit(entry[i], depth + 1);
     else for (const child of entry) visit(child, depth + 1);

@@ -11,7 +11,7 @@ export interface SerializeOptions {
 const isPrimitive = (value: unknown) => typeof value === 'string' || typeof value === 'number';
 
 /** Failed tasks and resources hold errors. A stack, or any other field, could give a server's secrets away. */
-function errorFields(error: Untyped): Record<string, unknown> {
+function errorFields(error: Record<string, unknown>): Record<string, unknown> {
   const fields: Record<string, unknown> = {};
   for (const key of ['name', 'message', 'code', 'status']) if (isPrimitive(error[key])) fields[key] = error[key];
   return fields;

@@ -16,7 +16,7 @@ export const hasOwn = (object: object, key: PropertyKey): boolean => Object.prot
 export function setOwn(object: object, key: string, value: unknown): void {
   if (key === '__proto__')
     Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
-  else (object as Untyped)[key] = value;
+  else (object as Record<string, unknown>)[key] = value;
 }
 
 export const sameItems = (a: readonly unknown[], b: readonly unknown[]): boolean =>
