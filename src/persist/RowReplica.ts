@@ -6,6 +6,7 @@ import { expectValidMerge, type Head, type Log, type Stored } from './format';
 import { diffRows, type Edit, editRows } from './merge';
 import type { Cut, Local, Replay, Replica, Writes } from './Replica';
 import { writeRows } from './rowFormat';
+import type { Sweep } from './Sweep';
 import { type Pairs, type Row, Table } from './Table';
 import { clone, isSame } from './values';
 
@@ -18,6 +19,7 @@ const isPair = (pair: unknown) => Array.isArray(pair) && pair.length === 2 && pa
 export class RowReplica implements Replica {
   stored = new Table();
   log: Log | undefined = undefined;
+  private sweep: Sweep | undefined = undefined;
   /** Lies over `stored`, and holds the rows that are yet to be written. */
   private base = new Table(this.stored);
   /** The ids at which the store may differ from the base. */
@@ -123,10 +125,11 @@ export class RowReplica implements Replica {
 
   write(head: Head): Writes {
     const { base, stored } = this;
-    const { text, records, log } = writeRows(head, base, this.log, this.draft.rules.codecs);
+    const { text, records, log, sweep } = writeRows(head, base, this.log, this.sweep, this.draft.rules.codecs);
     const onLanded = () => {
       stored.take(base);
       this.log = log;
+      this.sweep = sweep;
       // A page that was hidden meanwhile has cut more.
       const later = new Table(stored);
       this.base.own.forEach((row, id) => (base.own.has(id) && base.own.get(id) === row) || later.set(id, row));

@@ -9,12 +9,13 @@ import { bundle, readLog, readRows } from './rowFormat';
 import { RowReplica } from './RowReplica';
 
 // Array keys can't clash with the keys of texts, and need no new object store, which an open tab would block.
-const recordsOf = (key: string, from = 0) => IDBKeyRange.bound([key, 'rows', from], [key, 'rows', Infinity]);
+const recordsOf = (key: string, from = 0, to = Infinity) => IDBKeyRange.bound([key, 'rows', from], [key, 'rows', to]);
 const notesOf = (key: string) => IDBKeyRange.bound([key, 'note'], [key, 'note', []]);
 const allBeside = (key: string) => IDBKeyRange.bound([key], [key, []]);
 
 function put(store: IDBObjectStore, key: string, { text, records }: Writes): void {
-  if (!records || records.replacesAll) store.delete(recordsOf(key));
+  const keepsFrom = records ? records.keepsFrom : Infinity;
+  if (keepsFrom) store.delete(recordsOf(key, 0, keepsFrom - 1));
   for (const [number, record] of records?.put ?? []) store.put(record, [key, 'rows', number]);
   store.put(text, key);
 }

@@ -40,7 +40,7 @@ export interface Log {
   id: string;
   first: number;
   last: number;
-  /** How much more may be added before record 0 is written again. */
+  /** How much more may be added before the rows are written again. It is negative during a sweep. */
   room: number;
 }
 

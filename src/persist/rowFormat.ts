@@ -7,6 +7,7 @@ import { fail } from '../dispatch/errors';
 import { type Codecs, decode, encode, parseJson } from '../serialize/encoding';
 import { expectVersion, type Head, type Log, type Schema, type Stored, writeHead } from './format';
 import { randomId } from './Lineage';
+import { isSweeping, nextSlice, startSweep, type Sweep } from './Sweep';
 import { isPrimitive, type Row, Table } from './Table';
 
 /** What a record and a row of it cost a load, in characters of text that take as long. */
@@ -24,8 +25,8 @@ export interface Records {
 /** What a write does to the records. */
 export interface RecordWrites {
   put: [number: number, text: string][];
-  /** Whether the earlier records are deleted first. */
-  replacesAll: boolean;
+  /** The records with a lower number are deleted first. */
+  keepsFrom: number;
 }
 
 /** The log of a header, or `undefined` for any other text. */
@@ -87,39 +88,60 @@ function writeRecord(entries: Iterable<[unknown, Row | undefined]>, codecs: Code
   return encode(cells, codecs);
 }
 
-/** Writes what `table` holds over the table under it, which is what `log` holds. With no log, it writes all rows. */
-export function writeRows(
-  head: Head,
-  table: Table,
-  log: Log | undefined,
-  codecs: Codecs,
-): { text: string; log: Log; records: RecordWrites } {
+interface Written {
+  log: Log;
+  records: RecordWrites;
+  sweep?: Sweep;
+}
+
+const roomAfter = (lengthOfAllRows: number) => Math.max(LEAST_ROOM, lengthOfAllRows >> 1);
+
+function writeSlice(table: Table, log: Log, sweep: Sweep, codecs: Codecs): Written {
+  const [rows, position] = nextSlice(sweep, table);
+  const record = writeRecord(rows, codecs);
+  const [last, length] = [log.last + 1, sweep.length + record.length];
+  const put: RecordWrites['put'] = [[last, record]];
+  if (position < sweep.ids.length)
+    return { log: { ...log, last, room: -1 }, records: { put, keepsFrom: 0 }, sweep: { ...sweep, position, length } };
+  put.push([0, writeRecord([], codecs)]);
+  return { log: { ...log, first: sweep.from, last, room: roomAfter(length) }, records: { put, keepsFrom: sweep.from } };
+}
+
+function writeRecords(table: Table, log: Log | undefined, sweep: Sweep | undefined, codecs: Codecs): Written {
   const changed = table.own;
   const last = (log?.last ?? 0) + 1;
   const overhead = RECORD_COST + changed.size * ROW_COST;
   const isEmptied = table.under?.own.size === changed.size && [...changed.values()].every((row) => !row);
   // An id that is an object would match no row of an earlier record.
-  const mayAppend = log && !isEmptied && overhead < log.room + LEAST_ROOM && [...changed.keys()].every(isPrimitive);
-  const record = mayAppend ? writeRecord(changed, codecs) : undefined;
-  const room = log && record ? log.room - overhead - record.length : -1;
-  const put: RecordWrites['put'] = [];
-  let next: Log;
-  if (room >= 0) {
-    put.push([last, record!]);
-    next = { ...log!, last, room };
-  } else {
-    const all = writeRecord(table.entries(), codecs);
-    put.push([0, all]);
-    // A small change is stored beside the rows that include it, so that other tabs need read only that.
-    const keepsChange = record && record.length < LEAST_ROOM;
-    if (keepsChange) put.push([last, record]);
-    next = {
-      id: log?.id ?? randomId(),
-      first: keepsChange ? last : last + 1,
-      last,
-      room: Math.max(LEAST_ROOM, all.length >> 1),
-    };
+  const mayAppend = log && !isEmptied && [...changed.keys()].every(isPrimitive);
+  if (mayAppend && isSweeping(sweep, log)) return writeSlice(table, log, sweep, codecs);
+  const record = mayAppend && overhead < log.room + LEAST_ROOM ? writeRecord(changed, codecs) : undefined;
+  if (log && record) {
+    const room = log.room - overhead - record.length;
+    if (room >= 0) return { log: { ...log, last, room }, records: { put: [[last, record]], keepsFrom: 0 } };
+    const started = startSweep(table, log);
+    if (started) return writeSlice(table, log, started, codecs);
   }
-  const text = `${writeHead(2, head)},"_log":${JSON.stringify(next)}}`;
-  return { text, log: next, records: { put, replacesAll: room < 0 } };
+
+  const all = writeRecord(table.entries(), codecs);
+  const put: RecordWrites['put'] = [[0, all]];
+  // A small change is stored beside the rows that include it, so that other tabs need read only that.
+  const keepsChange = record && record.length < LEAST_ROOM;
+  if (keepsChange) put.push([last, record]);
+  return {
+    log: { id: log?.id ?? randomId(), first: keepsChange ? last : last + 1, last, room: roomAfter(all.length) },
+    records: { put, keepsFrom: Infinity },
+  };
+}
+
+/** Writes what `table` holds over the table under it, which is what `log` holds. With no log, it writes all rows. */
+export function writeRows(
+  head: Head,
+  table: Table,
+  log: Log | undefined,
+  sweep: Sweep | undefined,
+  codecs: Codecs,
+): Written & { text: string } {
+  const written = writeRecords(table, log, sweep, codecs);
+  return { ...written, text: `${writeHead(2, head)},"_log":${JSON.stringify(written.log)}}` };
 }

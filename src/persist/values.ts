@@ -57,7 +57,7 @@ export function clone<Value>(root: Value, codecs: Codecs): Value {
     if (!isPlain || depth > MAX_DEPTH || list.some((codec) => codec.test(value))) return (isAllData = false);
     const result = Array.isArray(value) ? value.slice() : { ...value };
     copies.set(value, result);
-    if (Array.isArray(result)) return result.forEach((item, i) => (result[i] = copyData(item, depth + 1))), result;
+    if (Array.isArray(result)) return (result.forEach((item, i) => (result[i] = copyData(item, depth + 1))), result);
     for (const key of Object.keys(result)) {
       if (key === '__proto__') return (isAllData = false);
       result[key] = copyData(result[key], depth + 1);
