@@ -24,6 +24,10 @@ export class Socket {
 
   constructor(private readonly listeners: Listeners) {}
 
+  get isSaving(): boolean {
+    return this.#requests.size > 0;
+  }
+
   open(cursor: Cursor | null): void {
     this.cursor = cursor;
     const socket = (this.#socket = new WebSocket(`ws://${location.host}/socket`));

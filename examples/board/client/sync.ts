@@ -2,6 +2,7 @@
 import { defaultScope, dispatcher, Emitter, indexedDbStorage, persist } from 'millrace';
 import { applyFilter } from './commands';
 import { isActive } from './filter';
+import { firstScreen } from './firstScreen';
 import { timeActions } from './meters';
 import { type Page, Socket } from './Socket';
 import { history, session, tickets, view } from './stores';
@@ -39,9 +40,10 @@ function start(): () => void {
   async function checkpoint() {
     const { cursor } = socket;
     if (!isWriter) return;
-    await cache.flush().then(
+    // A snapshot is of what shows, which may include a change that the server has yet to accept.
+    await Promise.all([cache.flush(), socket.isSaving || firstScreen.save()]).then(
       () => isWriter && dispatcher.dispatch({ type: 'CACHE_SAVED', cursor }),
-      () => {}, // `persist` has reported it.
+      () => {}, // It has been reported.
     );
     setTimeout(checkpoint, CHECKPOINT_MS);
   }

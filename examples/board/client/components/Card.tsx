@@ -11,6 +11,20 @@ export const DRAG_TYPE = 'application/x-ticket';
 
 export const nameOf = ({ number }: Ticket) => (number ? `MILL-${number}` : 'New');
 
+export const Face = ({ ticket, isPending }: { ticket: Ticket; isPending?: boolean }) => (
+  <>
+    <p className="title">{ticket.title}</p>
+    <div className="facts">
+      <span className="name">{isPending ? 'Saving…' : nameOf(ticket)}</span>
+      <span className="label" data-label={ticket.label}>
+        {ticket.label}
+      </span>
+      <Priority priority={ticket.priority} />
+      <Avatar name={ticket.assignee} />
+    </div>
+  </>
+);
+
 /** It renders only when its own ticket changes, or a change to it starts or ends. */
 export const Card = memo(function Card({ id }: { id: string }) {
   const ticket = useStateFromStores([tickets.key(id)], (tickets) => tickets.get(id), [id]);
@@ -27,15 +41,7 @@ export const Card = memo(function Card({ id }: { id: string }) {
       }}
       onClick={() => (select(id), openEditor({ id }))}
     >
-      <p className="title">{ticket.title}</p>
-      <div className="facts">
-        <span className="name">{isPending ? 'Saving…' : nameOf(ticket)}</span>
-        <span className="label" data-label={ticket.label}>
-          {ticket.label}
-        </span>
-        <Priority priority={ticket.priority} />
-        <Avatar name={ticket.assignee} />
-      </div>
+      <Face ticket={ticket} isPending={isPending} />
     </div>
   );
 });

@@ -3,8 +3,9 @@ import { type DragEvent, memo, useEffect, useEffectEvent, useState } from 'react
 import { type Status, STATUSES } from '../../shared/model';
 import { save } from '../actions';
 import { columnOf, move, openEditor, select } from '../commands';
+import { standIn } from '../firstScreen';
 import { server, view } from '../stores';
-import { Card, DRAG_TYPE } from './Card';
+import { Card, DRAG_TYPE, Face } from './Card';
 import { Icon, StatusIcon } from './icons';
 import { ROW_HEIGHT, useRowWindow } from './useRowWindow';
 
@@ -12,13 +13,24 @@ const counts = new Intl.NumberFormat('en');
 
 const useColumn = (status: Status) => useStateFromStores([view], (view) => columnOf(status, view.getState().filter));
 
+const useStandIn = (status: Status) => useStateFromStores([standIn], (screen) => screen?.[status], [status]);
+
 function Count({ status }: { status: Status }) {
   const size = useStateFromStores([useColumn(status)], (list) => list.size);
-  return <span className="count">{counts.format(size)}</span>;
+  return <span className="count">{counts.format(useStandIn(status)?.size ?? size)}</span>;
 }
 
-function Empty() {
+function Empty({ status }: { status: Status }) {
+  const top = useStandIn(status)?.top;
   const isLoading = useStateFromStores([server], (server) => server.getState().progress !== 1);
+  if (top?.length)
+    return top.map((ticket) => (
+      <div key={ticket.number} className="stand-in" style={{ height: ROW_HEIGHT }}>
+        <div className="card">
+          <Face ticket={ticket} />
+        </div>
+      </div>
+    ));
   return <p className="empty">{isLoading ? 'Loading…' : 'No tickets'}</p>;
 }
 
@@ -92,7 +104,7 @@ function Cards({ status }: { status: Status }) {
         ))}
         {gap !== undefined && <hr style={{ top: rows.topOf(gap) }} />}
       </div>
-      {!list.size && <Empty />}
+      {!list.size && <Empty status={status} />}
     </div>
   );
 }
