@@ -42,7 +42,7 @@ for (const [name, flux] of Object.entries({ 'flux 4.0.4': 'flux@4.0.4', Millrace
 
 test("the library's own tests pass in ES5", async (t) => {
   const passOn = (MILLRACE_DIST) =>
-    runIn(root, ['npx', 'jest', ...FOLDERS.map((folder) => `__tests__/${folder}/`)], { MILLRACE_DIST });
+    runIn(root, ['npx', 'jest', ...FOLDERS.map((folder) => `__tests__/${folder}/`)], { MILLRACE_DIST, SCHEDULES: '5' });
   await t.test('on the ES5 build', () => passOn('es5/cjs'));
 
   await t.test("on the main build, compiled in Babel's loose mode", async (own) => {

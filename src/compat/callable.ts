@@ -18,16 +18,16 @@ export function callable<Class extends abstract new (...args: Untyped[]) => obje
   return Object.setPrototypeOf(Callable, Object.getPrototypeOf(Class));
 }
 
-const isNative = (Class: unknown) => /^class\b/.test(Function.prototype.toString.call(Class));
+/** A bound or proxied class hides its source, and is taken for native. */
+const isNative = (Class: unknown) => /^class\b|\[native code\]/.test(Function.prototype.toString.call(Class));
 
 /** A subclass of a native or compiled class, which either kind can extend in turn. `construct` runs after `super`. */
 export function callableSubclass(Base: Untyped, construct: (instance: Untyped, ...args: Untyped[]) => void): Untyped {
   function Subclass(this: object, ...args: unknown[]) {
     // A native class can't set up an existing object. Compilers go on with the one that `super` returns.
-    const instance =
-      new.target || isNative(Base)
-        ? Reflect.construct(Base, args, new.target || this.constructor)
-        : Base.apply(this, args) || this;
+    const instance = isNative(Base)
+      ? Reflect.construct(Base, args, new.target || this.constructor)
+      : Base.apply(this, args) || this;
     construct(instance, ...args);
     return instance;
   }

@@ -104,10 +104,11 @@ addFluxFields(prototype);
 
 // The constructor is a plain function, since a subclass that is compiled to ES5 calls it without `new`.
 // @ts-expect-error The binding is replaced, so that the type stays that of a class.
-Dispatcher = prototype.constructor = function Dispatcher(this: { [INTERNAL]: Router }) {
+Dispatcher = function (this: { [INTERNAL]: Router }) {
   this[INTERNAL] = createRouter(this);
 };
 (Dispatcher as { prototype: object }).prototype = prototype;
+prototype.constructor = Dispatcher;
 
 export const dispatcherOf = (router: Router) => router.owner as Dispatcher<Untyped>;
 
