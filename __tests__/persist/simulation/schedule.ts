@@ -15,21 +15,16 @@ class Value extends ReduceStore {
   }
 }
 
-/** Rows, a plain object, and a counter with a merge of its own. */
-function startApp(storage, onError) {
+const addUp = (base, mine, theirs) => ({ a: mine.a + theirs.a - base.a });
+
+/** Rows, a plain object, and a counter with a merge of its own. Those in `keys` are saved. */
+function startApp(storage, keys, onError) {
   const dispatcher = new Dispatcher();
   const rows = new EntityStore(dispatcher);
   const [settings, counter] = ['settings', 'counter'].map((type) => new Value(dispatcher, type));
-  const savers = {
-    rows: persist(rows, { key: 'rows', storage, onError }),
-    settings: persist(settings, { key: 'settings', storage, onError }),
-    counter: persist(counter, {
-      key: 'counter',
-      storage,
-      onError,
-      merge: (base, mine, theirs) => ({ a: mine.a + theirs.a - base.a }),
-    }),
-  };
+  const save = (key) =>
+    persist({ rows, settings, counter }[key], { key, storage, onError, merge: key === 'counter' ? addUp : undefined });
+  const savers = Object.fromEntries(keys.map((key) => [key, save(key)]));
   const state = () => ({ rows: rows.dehydrate(), settings: settings.getState(), count: counter.getState().a });
   const app = { dispatcher, rows, savers, state, unflushed: { rows: [], settings: [], counter: [] }, isReady: false };
   Promise.all(Object.values(savers).map(({ ready }) => ready)).then(() => (app.isReady = true));
@@ -50,7 +45,15 @@ export async function runSchedule(createStorage, seed) {
 
 async function play(world, createStorage) {
   const { pick, chance } = world;
-  const hasOldRow = chance(0.5);
+  // One store has more of its own races, and several get in each other's way.
+  const keys = pick([
+    ...Array(5).fill(['rows']),
+    ['settings'],
+    ['settings'],
+    ['counter'],
+    ['rows', 'settings', 'counter'],
+  ]);
+  const hasOldRow = keys.includes('rows') && chance(0.5);
   const storage = createStorage(world, new Map(hasOldRow ? [['rows', FORMAT_1]] : []));
   /** A field is set to the number of its edit, so a value tells which edit it is from. Number 0 is the start. */
   const edits = [{ madeAt: 0, flushedAt: 0 }];
@@ -59,7 +62,7 @@ async function play(world, createStorage) {
   async function openTab() {
     const tab = new Tab(world.tabs.length);
     world.tabs.push(tab);
-    await world.run(tab, () => (tab.app = startApp(storage.open(tab), (error) => faults.push(error))));
+    await world.run(tab, () => (tab.app = startApp(storage.open(tab), keys, (error) => faults.push(error))));
     return tab;
   }
 
@@ -103,7 +106,7 @@ async function play(world, createStorage) {
       tab.app.dispatcher.dispatch({ type: 'counter', fields: { a: tab.app.state().count + 1 } });
     },
     spoil: ({ app }) => app.rows.delete('spoilt') || app.rows.set('spoilt', () => {}),
-    flush: (tab) => flush(tab, pick(['rows', 'rows', 'settings', 'counter'])),
+    flush: (tab) => flush(tab, pick(keys)),
     flushAll: (tab) => Object.keys(tab.app.savers).forEach((store) => flush(tab, store)),
     switchTo: (tab) => setVisibility(tab, tab.document.visibilityState === 'hidden' ? 'visible' : 'hidden'),
     leave(tab) {
@@ -119,8 +122,13 @@ async function play(world, createStorage) {
     },
     crash: (tab) => (tab.isAlive = false),
   };
-  const odds = { add: 6, edit: 9, delete: 2, set: 5, count: 3, spoil: 0, flush: 6, flushAll: 9, switchTo: 1, leave: 1 };
-  Object.assign(odds, { spoil: Number(chance(0.2)) }, storage.needsLiveTabs || { close: 2, crash: 2 });
+  const odds = {
+    ...{ flush: 12, flushAll: 2, switchTo: 1, leave: 1 },
+    ...(keys.includes('rows') && { add: 7, edit: 10, delete: 3, spoil: Number(chance(0.2)) }),
+    ...(keys.includes('settings') && { set: 15 }),
+    ...(keys.includes('counter') && { count: 12 }),
+    ...(!storage.needsLiveTabs && { close: 2, crash: 2 }),
+  };
   const menu = Object.entries(odds).flatMap(([move, count]) => Array(count).fill(move));
 
   const comeBack = (tab) =>
