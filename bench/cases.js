@@ -190,6 +190,26 @@ export const cases = [
     goals: ['save', 'load'].map((what) => atMost(`${what}, 10 ÷ 1 MB`, `${what} 10 MB`, `${what} 1 MB`, 15)),
   },
   {
+    name: 'tabs',
+    title: 'Chromium: rows in IndexedDB, with one edit saved, and taken by another tab',
+    inTabs: true,
+    contenders: ['save', 'take', 'load'].flatMap((what) => [
+      [`${what}, 1,000 rows: millrace`, what, 'millrace', 1e3],
+      ...['millrace', 'millrace 0.1', 'idb-keyval', 'Dexie'].map((library) => [
+        `${what}, 100,000 rows: ${library}`,
+        what,
+        library,
+        1e5,
+      ]),
+    ]),
+    goals: [
+      ...['save', 'take'].map((what) =>
+        atMost(`${what}, 100,000 ÷ 1,000 rows`, `${what}, 100,000 rows: millrace`, `${what}, 1,000 rows: millrace`, 3),
+      ),
+      atMost('load, now ÷ 0.1', 'load, 100,000 rows: millrace', 'load, 100,000 rows: millrace 0.1', 1),
+    ],
+  },
+  {
     name: 'burst',
     title: '10,000 actions in one burst on a persisted store',
     isCount: true,

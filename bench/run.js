@@ -9,6 +9,7 @@ import { format, resolveConfig } from 'prettier';
 import { launchChromium } from '../scripts/chromium.js';
 import { cases } from './cases.js';
 import { toChart, toMarkdown, toVerdicts } from './report.js';
+import { inTabs } from './tabs.js';
 
 const here = import.meta.dirname;
 const { values, positionals } = parseArgs({
@@ -60,7 +61,7 @@ for (const benchmark of chosen) {
   // In turns, so that a slow spell of the machine falls on all alike.
   for (let round = 0; round < Number(values.rounds); round++) {
     for (const [label, ...job] of benchmark.contenders)
-      figures.get(label).push(await (benchmark.inBrowser ? inChromium : inNode)(...job));
+      figures.get(label).push(await (benchmark.inTabs ? inTabs : benchmark.inBrowser ? inChromium : inNode)(...job));
   }
   for (const samples of figures.values()) samples.sort((a, b) => a - b);
   results.push([benchmark, figures]);

@@ -4,8 +4,7 @@ import { chromium } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 
-/** Starts the browser named by `CHROMIUM`, or the first on the PATH. */
-export function launchChromium(args = [], options = {}) {
+function launchOptions(args) {
   const candidates = process.env.PATH.split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
   if (!executablePath) throw new Error('Chromium is not on the PATH. Install it, or set CHROMIUM to its path.');
@@ -16,5 +15,11 @@ export function launchChromium(args = [], options = {}) {
     '--disable-component-update',
     '--disable-sync',
   ];
-  return chromium.launch({ executablePath, args: [...quiet, ...args], ...options });
+  return { executablePath, args: [...quiet, ...args] };
 }
+
+/** Starts the browser named by `CHROMIUM`, or the first on the PATH. */
+export const launchChromium = (args = [], options = {}) => chromium.launch({ ...launchOptions(args), ...options });
+
+/** The same, with its storage on disk in `folder`, as a user's is. Other profiles keep theirs in memory. */
+export const launchChromiumProfile = (folder) => chromium.launchPersistentContext(folder, launchOptions([]));

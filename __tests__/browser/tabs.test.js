@@ -1,37 +1,15 @@
 /* global app */
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
 import { launchChromium } from '../../scripts/chromium.js';
-import { bundle, eventually, root, serveScripts, withBrowser } from './support.js';
+import { bundleOnFirstRelease } from '../../scripts/firstRelease.js';
+import { bundle, eventually, serveScripts, withBrowser } from './support.js';
 
-const FIRST_RELEASE = 'df1ee5e';
 const source = `${import.meta.dirname}/pages/rows.js`;
 
-/** The page on the first release, built from the repository's history. A copy with no history has none. */
-async function bundleFirstRelease() {
-  const folder = mkdtempSync(join(tmpdir(), 'millrace-'));
-  try {
-    const archive = execFileSync('git', ['archive', FIRST_RELEASE, 'src', 'tsconfig.json'], {
-      cwd: root,
-      maxBuffer: 1e8,
-    });
-    execFileSync('tar', ['-x', '-C', folder], { input: archive });
-  } catch {
-    return undefined;
-  }
-  return bundle(source, {
-    alias: { 'millrace/core': `${folder}/src/core.ts` },
-    nodePaths: [`${root}/node_modules`],
-  }).finally(() => rmSync(folder, { recursive: true }));
-}
-
 const newProfile = withBrowser();
-const oldScript = await bundleFirstRelease();
+const oldScript = bundleOnFirstRelease(source);
 // Both releases on one origin, so that they share its storage.
 const site = await serveScripts(
   `if (location.search.includes('old')) { ${oldScript} } else { ${await bundle(source)} }`,
@@ -109,10 +87,8 @@ for (const storage of ['localStorage', 'IndexedDB']) {
       (await profile.newCDPSession(tab)).send('Page.crash').catch(() => {});
       await crashed;
     }
-    // Chromium drops the localStorage writes that a crashed process had not yet passed on, whatever library made them.
-    const mayCrash = storage === 'IndexedDB';
     for (let round = 0; round < 3; round++)
-      await Promise.all([0, 1, 2].map((n) => writeThenGo(`${round}.${n}`, 300 + n * 70, mayCrash && n === round)));
+      await Promise.all([0, 1, 2].map((n) => writeThenGo(`${round}.${n}`, 300 + n * 70, n === round)));
     const ids = new Set((await stored(profile, url)).map(([id]) => id));
     assert.deepEqual(
       flushed.filter((id) => !ids.has(id)),
