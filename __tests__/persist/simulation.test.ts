@@ -1,9 +1,10 @@
 import { database } from './simulation/database';
 import { runSchedule } from './simulation/schedule';
 import { asyncStorage, webStorage } from './simulation/textStorages';
+import { withWorlds } from './simulation/World';
 
 // SCHEDULES=100000 runs that many on each storage.
-const SCHEDULES = Number(process.env.SCHEDULES ?? 100);
+const SCHEDULES = Number(process.env.SCHEDULES ?? 200);
 const FIRST = Number(process.env.SEED ?? 0);
 
 test.each([
@@ -14,7 +15,9 @@ test.each([
   'on %s, through lost messages, failed writes and tabs that go, no flushed edit is lost and the tabs agree',
   async (_name, storage) => {
     let promised = 0;
-    for (let i = 0; i < SCHEDULES; i++) promised += await runSchedule(storage, FIRST + i);
+    await withWorlds(async () => {
+      for (let i = 0; i < SCHEDULES; i++) promised += await runSchedule(storage, FIRST + i);
+    });
     expect(promised).toBeGreaterThan(SCHEDULES * 3);
   },
   60_000 + SCHEDULES * 200,

@@ -95,20 +95,28 @@ export class Lineage {
     );
   }
 
+  /** Whether all the writes that its tab made before this one are included. */
+  leadsUpTo({ tab, previous }: Write): boolean {
+    return previous <= (this.tabs.get(tab) ?? Math.max(this.floor, 0));
+  }
+
   add(write: Write, edits: readonly Edit[] = []): void {
-    const { tab, time, previous } = write;
-    raise(this.tabs, previous <= (this.tabs.get(tab) ?? Math.max(this.floor, 0)) ? tab : aloneAs(write), time);
+    const { tab, time } = write;
+    raise(this.tabs, this.leadsUpTo(write) ? tab : aloneAs(write), time);
     for (const edit of edits.slice(-MAX_STAMPS)) {
       for (const part of partsOf(edit)) raise(this.stamps, hash(edit, part), time);
     }
   }
 
-  /** Judges the edits of a write that was made at this time. `lacksWrites` is whether others' writes are missing too. */
+  /**
+   * Judges the edits of a write that is made late. A row that is missing has been deleted if a stamp says so. If that
+   * stamp could have been crowded out, it has been deleted unless the text `lacksWrites`, one of which may have added it.
+   */
   refereeOf(time: number, lacksWrites: boolean): Referee {
     const stampOf = (edit: Edit, part: Part) => this.stamps.get(hash(edit, part)) ?? 0;
     return {
       isOutdated: (edit, part) => stampOf(edit, part) > time,
-      isDeleted: (edit) => !lacksWrites || stampOf(edit, 'deleted') > 0,
+      isDeleted: (edit) => stampOf(edit, 'deleted') > 0 || (this.stamps.size >= MAX_STAMPS && !lacksWrites),
     };
   }
 }

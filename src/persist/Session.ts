@@ -4,7 +4,7 @@ import type { Backlog } from './Backlog';
 import type { Draft } from './Draft';
 import type { Found } from './Driver';
 import { readHead } from './format';
-import { type Incoming, incomingOf } from './incoming';
+import { type Incoming, incomingOf, type Race } from './incoming';
 import type { Steps } from './Lane';
 import { Lineage } from './Lineage';
 import { isVoid, type Note, type Patch, readNote, spentNotes } from './notes';
@@ -176,7 +176,15 @@ export class Session {
       .filter((patch) => patch.tab !== outbox.tab && patch.version <= draft.settings.migrations.length)
       .filter((patch) => !isVoid(patch, text, lineage) && !lineage.includes(patch));
     if (this.isLoading || text !== this.known.text || left.some((patch) => !this.lineage.includes(patch))) {
-      const fault = this.pull(found, lineage, left);
+      const race = this.raceOf(text, lineage);
+      // Unsaved changes may build on a write that is lost for now. As a patch, they still count when it is made again.
+      if (race?.lacksWrites && draft.isDirty && !draft.isReadOnly) {
+        const unsavable = this.cut(lineage);
+        if (unsavable && isSaving) throw this.cannotSave(unsavable[0]);
+        if (unsavable) return 'done';
+        outbox.seal();
+      }
+      const fault = this.pull(found, lineage, left, race);
       if (this.isOver) return 'again';
       if (fault) {
         yield* this.reject(found, lineage, left, fault);
@@ -213,19 +221,22 @@ export class Session {
     return cause === 'news' || (cause === 'leaving' && this.hasUnsaved) || hasOwnWatch(this.slot.storage);
   }
 
+  private raceOf(text: string | null, lineage: Lineage): Race | undefined {
+    const { isAtomic, isShared } = this.slot.driver;
+    if (isAtomic || !isShared || (text !== null && !lineage.born)) return undefined;
+    return { lacksWrites: lineage.lacksAnyOf(this.heard) };
+  }
+
   /** Brings the base and the store to what was found. Returns the fault, if that can't be used. */
-  private pull(found: Found, lineage: Lineage, left: Patch[]): MillraceError | undefined {
+  private pull(found: Found, lineage: Lineage, left: Patch[], race?: Race): MillraceError | undefined {
     const { draft, outbox, phase } = this;
     const backlog = phase.name === 'loading' ? phase.backlog : undefined;
     if (found.text === null && !left.length) return void this.keepOwnState(found, this.lineage);
-    const lacksWrites = !this.slot.driver.isAtomic && lineage.born > 0 && lineage.lacksAnyOf(this.heard);
-    // Unsaved changes may build on a write that is lost for now. As a patch, they still count when it is made again.
-    if (lacksWrites && draft.isDirty && !draft.isReadOnly && !this.cut(lineage)) outbox.seal();
     // What the store did before it had loaded is in the backlog.
     const patches = backlog ? left : [...left, ...outbox.missingFrom(lineage)];
     const merged = Lineage.parse(readHead(found.text).tabs);
     try {
-      const incoming = incomingOf(found, patches, merged, lacksWrites, draft, this.replica.stored);
+      const incoming = incomingOf(found, patches, merged, race, draft, this.replica.stored);
       if (backlog?.isSuperseded) this.keepOwnState(found, merged);
       else this.adopt(found, merged, incoming, backlog);
       this.backup = draft.subject.isCache ? undefined : incoming.backup;

@@ -8,6 +8,11 @@ import type { Patch } from './notes';
 import type { Replay } from './Replica';
 import type { Table } from './Table';
 
+export interface Race {
+  /** Whether the text lacks some write that the tab has seen before. */
+  lacksWrites: boolean;
+}
+
 export interface Incoming {
   /** The stored state, migrated and validated. */
   theirs: Stored;
@@ -21,28 +26,29 @@ export interface Incoming {
 
 /**
  * `patches` are writes that the key lacks, and are entered in `lineage`. Each is made to the state at the version that
- * it was made for. Throws `BAD_STATE`, `NEWER_DATA` or `TOO_LARGE`.
+ * it was made for. `race` is given where writes can be lost, and the lineage has stamps to judge them by.
+ * Throws `BAD_STATE`, `NEWER_DATA` or `TOO_LARGE`.
  */
 export function incomingOf(
   found: Found,
   patches: Patch[],
   lineage: Lineage,
-  lacksWrites: boolean,
+  race: Race | undefined,
   draft: Draft,
   known: Table | undefined,
 ): Incoming {
   const { settings, rules } = draft;
   const current = settings.migrations.length;
   const oldest = Math.min(current, ...patches.map((patch) => patch.version));
-  const blank = () => (!rules.hasRows ? undefined : oldest === current ? draft.example() : []);
+  const blank = () => (oldest === current ? draft.subject.defaults?.() : undefined);
   const stored: Stored = found.text === null ? { state: blank(), version: oldest } : found.parse(settings, known);
 
   const replays = patches
     .sort((a, b) => a.time - b.time)
     .map((patch) => {
       const edits = patch.edits();
-      const referee = lineage.refereeOf(patch.time, lacksWrites);
-      lineage.add(patch, edits);
+      const referee = race && lineage.refereeOf(patch.time, race.lacksWrites || !lineage.leadsUpTo(patch));
+      lineage.add(patch, race && edits);
       return { version: patch.version, edits, referee };
     });
   const replaysAt = (version: number) => replays.filter((replay) => replay.version === version);

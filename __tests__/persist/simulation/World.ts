@@ -1,6 +1,29 @@
 /** Some tabs, with the clock and the chance that they share. Nothing happens in it unless a step makes it happen. */
 const REPLACED = ['window', 'document', 'setTimeout', 'clearTimeout', 'indexedDB', 'IDBKeyRange', 'BroadcastChannel'];
-const nextTask = globalThis.setImmediate;
+
+let world;
+
+/** Gives the clock, chance and timers to whichever world is the latest, for as long as `run` takes. */
+export async function withWorlds(run) {
+  const [{ now }, { random }] = [Date, Math];
+  const globals = REPLACED.map((name) => globalThis[name]);
+  Date.now = () => world.now;
+  Math.random = () => world.random();
+  globalThis.setTimeout = (task, delay) => {
+    const timer = { run: task, at: world.now + delay, tab: world.current };
+    timer.tab.timers.add(timer);
+    return timer;
+  };
+  globalThis.clearTimeout = (timer) => timer?.tab.timers.delete(timer);
+  try {
+    return await run();
+  } finally {
+    [Date.now, Math.random] = [now, random];
+    REPLACED.forEach((name, i) => (globalThis[name] = globals[i]));
+  }
+}
+
+export const createWorld = (seed) => (world = new World(seed));
 
 class Target {
   listeners = new Set();
@@ -31,33 +54,15 @@ export class Tab {
   }
 }
 
-export class World {
+class World {
   now = 1_800_000_000_000;
   tabs = [];
   /** Whether storages may fail, and whether they are full. */
   isHostile = true;
   isFull = false;
   current = undefined;
-  private readonly real = { now: Date.now, random: Math.random, globals: REPLACED.map((name) => globalThis[name]) };
 
-  constructor(private seed) {
-    Date.now = () => this.now;
-    Math.random = () => this.random();
-    globalThis.setTimeout = (run, delay) => {
-      const timer = { run, at: this.now + delay, tab: this.current };
-      this.current.timers.add(timer);
-      return timer;
-    };
-    globalThis.clearTimeout = (timer) => timer?.tab.timers.delete(timer);
-  }
-
-  end() {
-    Date.now = this.real.now;
-    Math.random = this.real.random;
-    REPLACED.forEach((name, i) =>
-      this.real.globals[i] ? (globalThis[name] = this.real.globals[i]) : delete globalThis[name],
-    );
-  }
+  constructor(private seed) {}
 
   /** splitmix32. */
   random() {
@@ -75,9 +80,12 @@ export class World {
   async run(tab, task) {
     this.current = tab;
     this.now += 3;
-    Object.assign(globalThis, { window: tab.window, document: tab.document });
+    globalThis.window = tab.window;
+    globalThis.document = tab.document;
     task();
-    await new Promise((resolve) => nextTask(resolve));
+    // Asked for from a promise callback, the next tick comes once all the others have run.
+    await undefined;
+    await new Promise((resolve) => process.nextTick(resolve));
   }
 
   /** Sends news to every other tab. Some of it never arrives. */

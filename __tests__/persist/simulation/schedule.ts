@@ -1,7 +1,7 @@
 /** One seeded run of three tabs, and what must be true at its end. */
 import assert from 'node:assert/strict';
 import { Dispatcher, EntityStore, persist, ReduceStore } from 'millrace/core';
-import { Tab, World } from './World';
+import { createWorld, Tab } from './World';
 
 const FIELDS = ['a', 'b', 'c'];
 const FORMAT_1 = '{"_format":1,"_version":0,"_state":[[1],[2,3],"old",{"a":4},0]}';
@@ -33,13 +33,10 @@ function startApp(storage, keys, onError) {
 
 /** Returns how many edits were promised by a flush. Throws if one of them is lost, or the tabs disagree. */
 export async function runSchedule(createStorage, seed) {
-  const world = new World(seed);
   try {
-    return await play(world, createStorage);
+    return await play(createWorld(seed), createStorage);
   } catch (error) {
     throw Object.assign(error, { message: `Schedule ${seed}: ${error.message}` });
-  } finally {
-    world.end();
   }
 }
 
