@@ -49,11 +49,14 @@ async function measure(browser, page, act) {
   });
   for (const end = Date.now() + seconds * 1000; Date.now() < end;) await act(page);
   const { times } = await frames.evaluate((frames) => Object.assign(frames, { isOver: true }));
+  // It shows that the feed was running.
+  const actions = await page.locator('.meters dd').first().textContent();
   const tasks = tasksOf(await browser.stopTracing());
   const gaps = times.slice(1).map((time, i) => time - times[i]);
   gaps.sort((a, b) => a - b);
   const ms = (value) => `${value.toFixed(1)} ms`;
   return [
+    actions,
     ...[0.5, 0.99].map((share) => ms(gaps[Math.floor(gaps.length * share)])),
     ...['clock', 'cpu'].flatMap((kind) => [
       ms(tasks.reduce((most, task) => Math.max(most, task[kind]), 0)),
@@ -93,13 +96,21 @@ try {
   await page.waitForFunction(() => localStorage.getItem('board-session') !== window.saved);
 
   const over = `Over ${LONG_TASK_MS} ms`;
-  const head = ['', 'Median frame', '99th percentile', 'Longest task', over, 'Longest in CPU time', over];
+  const head = [
+    '',
+    'Actions a second',
+    'Median frame',
+    '99th percentile',
+    'Longest task',
+    over,
+    'Longest in CPU time',
+    over,
+  ];
   console.log();
   printRow(...head);
   printRow(...head.map(() => '---'));
   for (const [name, act] of Object.entries(activities)) printRow(name, ...(await measure(browser, page, act)));
-  const [actions, perAction, cards] = await page.locator('.meters dd').allTextContents();
-  console.log(`\nThe panel shows ${actions} actions a second, ${perAction} for each, and ${cards} cards a second.`);
+  console.log();
   await timeLoad('Reload', page, () => page.reload({ waitUntil: 'commit' }));
 } finally {
   await browser.close();

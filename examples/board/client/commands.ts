@@ -5,7 +5,11 @@ import { type Editing, save } from './actions';
 import { type Filter, isActive } from './filter';
 import { columns, history, matchingColumns, tickets, view } from './stores';
 
+/** How many tickets of each column are checked against a filter with the key press itself, and in each later task. */
+const FIRST_SLICE = 50;
 const SLICE = 400;
+
+const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 
 /** The list that a column shows under a filter. */
 export const columnOf = (status: Status, filter = view.getState().filter) =>
@@ -20,10 +24,13 @@ export const applyFilter = task(
   'FILTER',
   async ({ dispatch, signal }, filter: Filter) => {
     dispatch({ type: 'FILTER_SET', filter });
-    const lists = STATUSES.map((status) => columns.group(status).get().slice());
+    const idsOf = (end?: number) => STATUSES.map((status) => columns.group(status).get().slice(0, end));
+    dispatch({ type: 'FILTER_SLICE', ids: idsOf(FIRST_SLICE).flat() });
+    await nextTask();
+    const lists = signal.aborted ? [] : idsOf();
     for (let start = 0; !signal.aborted && lists.some((ids) => start < ids.length); start += SLICE) {
+      await nextTask();
       dispatch({ type: 'FILTER_SLICE', ids: lists.flatMap((ids) => ids.slice(start, start + SLICE)) });
-      await new Promise((resolve) => setTimeout(resolve));
     }
   },
   { concurrency: 'latest' },

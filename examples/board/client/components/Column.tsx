@@ -1,8 +1,8 @@
-import { dispatcher, useStateFromStores } from 'millrace';
+import { dispatcher, useStateFromStores, useTaskStatus } from 'millrace';
 import { type DragEvent, memo, useEffect, useEffectEvent, useState } from 'react';
 import { type Status, STATUSES } from '../../shared/model';
 import { save } from '../actions';
-import { columnOf, move, openEditor, select } from '../commands';
+import { applyFilter, columnOf, move, openEditor, select } from '../commands';
 import { standIn } from '../firstScreen';
 import { server, view } from '../stores';
 import { Card, DRAG_TYPE, Face } from './Card';
@@ -23,6 +23,7 @@ function Count({ status }: { status: Status }) {
 function Empty({ status }: { status: Status }) {
   const top = useStandIn(status)?.top;
   const isLoading = useStateFromStores([server], (server) => server.getState().progress !== 1);
+  const isSearching = useTaskStatus(applyFilter).isPending;
   if (top?.length)
     return top.map((ticket) => (
       <div key={ticket.number} className="stand-in" style={{ height: ROW_HEIGHT }}>
@@ -31,7 +32,7 @@ function Empty({ status }: { status: Status }) {
         </div>
       </div>
     ));
-  return <p className="empty">{isLoading ? 'Loading…' : 'No tickets'}</p>;
+  return <p className="empty">{isLoading ? 'Loading…' : isSearching ? 'Searching…' : 'No tickets'}</p>;
 }
 
 function Cards({ status }: { status: Status }) {
