@@ -111,6 +111,7 @@ function settleState(core: StoreCore, held: Held, marks: Map<unknown, boolean>):
     const kept = keepEqualParts(shown, now);
     if (kept !== now) core.store.rehydrate!(kept);
   }
-  if (deepEqual(shown, now)) marks.clear();
+  // What no log holds, such as a store's set-up, came before `shown` and is news all the same.
+  if (deepEqual(shown, now)) marks.forEach((isUndoable, key) => isUndoable && marks.delete(key));
   else if (!core.table || core.table.differOutsideRows(shown, now)) marks.set(undefined, true);
 }

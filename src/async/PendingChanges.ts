@@ -13,11 +13,11 @@ import type { Change } from '../journal/change';
 import { canRollBack, onRollback, recordChanges, savepoint, takeBack } from '../journal/log';
 import { origin, withOrigin } from '../journal/origin';
 import { onReset } from '../scope/reset';
-import { applyEdit } from '../stores/fields';
 import { copy, sameItems } from '../stores/plain';
 import { type Registry, registryOf } from '../stores/registry';
 import { StoreCore } from '../stores/StoreCore';
 import type { Overlay } from '../stores/StoreList';
+import { withDirectWrites } from './directWrites';
 import { hasImmutableState, NetNews } from './NetNews';
 
 /** The start action of an optimistic call. */
@@ -47,7 +47,8 @@ export class PendingChanges implements Overlay<StoreCore> {
   private expected: Start | undefined = undefined;
   /** Set during a rebase. */
   private news: NetNews | undefined = undefined;
-  private stopObserving: (() => void) | undefined = undefined;
+  /** The dispatchers that it takes part in, each with the way to stop. Another's store may sync with one of its own. */
+  private readonly attached = new Map<Registry, () => void>();
 
   constructor(private readonly router: Router) {
     this.registry = registryOf(router);
@@ -102,7 +103,7 @@ export class PendingChanges implements Overlay<StoreCore> {
 
   takesNews(core: StoreCore, key: unknown, isUndoable: boolean): boolean {
     if (!this.news) {
-      if (!core.table) this.keepDirectWrite(core);
+      if (!core.hasOnlyRows() && this.keepDirectWrites(core)) enqueue(syncs, { run: () => this.underneath(() => {}) });
       return false;
     }
     if (DEV && process.env.NODE_ENV !== 'production' && origin === 'pending' && core.depth && !core.hasProtocol()) {
@@ -121,17 +122,25 @@ export class PendingChanges implements Overlay<StoreCore> {
 
     // Nothing underneath has changed, so the others need not be lifted.
     if (syncs.length || !sameItems(this.layer.starts, this.travelled ?? this.calls)) this.rebase(() => {});
+    else attempt(() => this.keepDirectWrites());
     const starts = [...this.layer.starts, start];
     if (origin === 'tool') this.travelled = starts;
     else this.calls = starts;
     this.withNetNews(() => {
-      const changes = recordChanges<StoreCore>(() => withOrigin(origin === 'tool' ? 'rebase' : 'pending', step));
+      const changes = recordChanges<StoreCore>(() =>
+        withOrigin(origin === 'tool' ? 'rebase' : 'pending', () => {
+          // Rows that another store's handler writes now must not pass for a direct write later.
+          for (const { store, key } of this.layer.changes) if (key === undefined && store.table) store.logState();
+          step();
+        }),
+      );
       this.show({ starts, changes: this.layer.changes.concat(changes) });
     });
   }
 
   private rebase(change: () => void): void {
     this.withNetNews((news) => {
+      attempt(() => this.keepDirectWrites());
       const lifted = this.layer.changes;
       for (const { store } of lifted) news.note(store);
       // Each part is a recording of its own, so that the log has each store's state from before each.
@@ -171,6 +180,7 @@ export class PendingChanges implements Overlay<StoreCore> {
       tell = news.settle(recordChanges<StoreCore>(() => run(news)));
     } finally {
       this.news = this.registry.overlay = undefined;
+      for (const registry of this.attached.keys()) this.uncover(registry);
       if (tell) tell();
       this.attach();
     }
@@ -183,35 +193,40 @@ export class PendingChanges implements Overlay<StoreCore> {
   }
 
   private attach(): void {
-    const isNeeded = this.layer.starts.length || this.calls.length || this.expected;
-    this.registry.overlay = isNeeded ? this : undefined;
-    if (!isNeeded) this.stopObserving = void this.stopObserving?.();
-    else {
-      this.stopObserving ||= observe(
-        this.router,
-        (step, action, receiver) => (receiver || this.news ? step() : this.onAction(step, action)),
-        true,
-      );
+    const { attached, layer } = this;
+    const needed = new Set<Registry>();
+    if (layer.starts.length || this.calls.length || this.expected) needed.add(this.registry);
+    for (const { store } of layer.changes) needed.add(store.registry);
+    attached.forEach((stop, registry) => {
+      if (needed.has(registry)) return;
+      stop();
+      attached.delete(registry);
+      this.uncover(registry);
+    });
+    for (const registry of needed) {
+      if (registry === this.registry || !registry.overlay) registry.overlay = this;
+      if (!attached.has(registry)) attached.set(registry, this.observe(registry.router));
     }
   }
 
-  /** A hand-written store was changed outside its handlers, and so on top. What differs is moved underneath. */
-  private keepDirectWrite(core: StoreCore): void {
+  private observe(router: Router): () => void {
+    return observe(
+      router,
+      (step, action, receiver) => (receiver || this.news ? step() : this.onAction(step, action)),
+      true,
+    );
+  }
+
+  private uncover(registry: Registry): void {
+    if (registry.overlay === this) registry.overlay = undefined;
+  }
+
+  /** Returns whether there were any. */
+  private keepDirectWrites(emitter?: StoreCore): boolean {
     const { starts, changes } = this.layer;
-    const own = changes.filter((change) => change.store === core);
-    if (!own.length) return;
-    const now = core.wholeState();
-    const confirmed = applyEdit(own[0].before, own[own.length - 1].after, now, () => {
-      if (DEV && process.env.NODE_ENV !== 'production') {
-        warnOnce(
-          `${core.name()} was written to directly on top of a provisional change, which may now outlast its call. Change it in a handler.`,
-        );
-      }
-      return true;
-    });
-    const others = changes.filter((change) => change.store !== core);
-    this.show({ starts, changes: [{ ...own[0], before: confirmed, after: now }, ...others] });
-    enqueue(syncs, { run: () => this.underneath(() => {}) });
+    const kept = withDirectWrites(changes, emitter);
+    if (kept !== changes) this.show({ starts, changes: kept });
+    return kept !== changes;
   }
 }
 

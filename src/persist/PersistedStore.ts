@@ -8,6 +8,7 @@ import { attempt } from '../dispatch/thrown';
 import { warnOfBand } from '../stores/handlers';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
+import { withConfirmedState } from '../stores/registry';
 import { type Handlers, Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Codecs } from '../serialize/encoding';
@@ -112,7 +113,10 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     const savers = saversOf(dispatcher).filter((saver) => !saver.subject.isCache);
     await Promise.all(savers.map((saver) => saver.ready));
     const states = {};
-    for (const { settings, subject } of savers) setOwn(states, settings.key, copy(subject.read()));
+    for (const { core, settings, subject } of savers) {
+      const state = withConfirmedState(core.registry, () => copy(subject.read()));
+      setOwn(states, settings.key, state);
+    }
     return states;
   }
 

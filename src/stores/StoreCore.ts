@@ -94,7 +94,11 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   initialize(): this {
-    if (!this.isInitialized) setUp(this.runInitialize.bind(this));
+    if (this.isInitialized) return this;
+    const run = setUp.bind(undefined, this.runInitialize.bind(this));
+    // Nothing provisional may get into its defaults.
+    if (this.registry.overlay) this.registry.overlay.underneath(run);
+    else run();
     return this;
   }
 
