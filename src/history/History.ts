@@ -7,12 +7,14 @@ import { attempt } from '../dispatch/thrown';
 import { follow } from '../journal/change';
 import { currentTransaction, onCommit, onRollback, recordChanges } from '../journal/log';
 import { isReplay, origin } from '../journal/origin';
+import { backlogs } from '../stores/lifecycle';
 import { withConfirmedState } from '../stores/registry';
 import { resolve, type Sources } from '../stores/source';
 import { StoreCore } from '../stores/StoreCore';
 import { resetWith } from '../scope/reset';
-import { type Edit, toEdit, write } from './edits';
+import { type Edit, inFreePlaces, reversalOf, toEdit, write } from './edits';
 import { afterMove, type Direction, EMPTY, nextStep, type Stacks, withStep } from './Stacks';
+import { asLoaded, fill, type Retake, type Step } from './Step';
 
 /** One change that an undo or a redo makes. */
 export interface HistoryChange {
@@ -34,7 +36,7 @@ export interface MoveAction {
 }
 
 export interface Settings {
-  prefix: string;
+  name: string;
   stores: Sources;
   isOwn(action: unknown): unknown;
   groupBy(action: unknown): unknown;
@@ -45,6 +47,7 @@ export interface Settings {
 interface OpenStep {
   transaction: object | undefined;
   edits: Edit[];
+  retakes: Retake[];
   group: unknown;
 }
 
@@ -53,8 +56,12 @@ export const typeOf = (prefix: string, direction: Direction): string => `${prefi
 /** A HistoryStore's internals: it reads the user's changes from the journal, and makes the actions that reverse them. */
 export class History {
   stacks: Stacks = EMPTY;
+  /** What the types of its actions start with, once it has started. */
+  prefix = '';
   private open: OpenStep | undefined = undefined;
   private stores: StoreCore[] = [];
+  /** The stores to which a storage has added rows, in places of its own choosing. */
+  private readonly shared = new WeakSet<StoreCore>();
 
   constructor(
     private readonly core: StoreCore,
@@ -63,6 +70,7 @@ export class History {
 
   start(): void {
     const { core } = this;
+    this.prefix = this.freePrefix();
     this.stores = [
       ...new Set(resolve(this.settings.stores, core.router).map(({ feed, key }) => this.check(feed, key))),
     ];
@@ -71,12 +79,9 @@ export class History {
       fail('DISPLAY_NAME', `${core.name()} has two stores named ${twin.name()}. Give each its own displayName.`);
     core.cleanUps.push(
       observe(core.router, (step, action, receiver) => (receiver ? step() : this.onAction(step, action))),
-      // After a logout, an undo must not bring back a row that the last user deleted.
       resetWith(core, () => this.clear()),
-      ...this.stores.map((store) =>
-        follow(store, { read: (change) => change.origin === 'reset' && this.set(EMPTY, undefined) }),
-      ),
     );
+    for (const store of this.stores) this.follow(store);
   }
 
   clear(): void {
@@ -88,12 +93,12 @@ export class History {
     const { core } = this;
     const dispatcher = dispatcherOf(core.router);
     dispatcher.wait(() => {
-      const { edits } = hold(() => {
+      const edits = hold(() => {
         this.closeStep();
-        return withConfirmedState(core.registry, () => nextStep(this.stacks[direction]));
+        return withConfirmedState(core.registry, () => this.placed(nextStep(this.stacks[direction]).edits));
       });
-      if (edits.length) dispatcher.dispatch(toAction(typeOf(this.settings.prefix, direction), edits));
-      else hold(() => this.set(afterMove(this.stacks, direction, [], []), undefined));
+      if (edits.length) dispatcher.dispatch(toAction(typeOf(this.prefix, direction), edits));
+      else hold(() => this.set(afterMove(this.stacks, direction, []), undefined));
     });
   }
 
@@ -105,30 +110,108 @@ export class History {
         'BAD_ARGUMENT',
         `${type} has changes that don't fit the stores of ${this.core.name()}. Call ${direction}().`,
       );
-    const { rest } = nextStep(this.stacks[direction]);
+    const { step, rest } = nextStep(this.stacks[direction]);
     const made = this.editsOf(() =>
       changes.forEach(({ id, after }, i) =>
         attempt(() => write(stores[i]!, id, after, places[i] ?? (after === undefined ? 0 : undefined))),
       ),
     );
-    this.set(afterMove(this.stacks, direction, rest, made), undefined);
+    const retakes = step ? this.loadingStores().map((core) => this.reverseAfterLoad(core, step)) : [];
+    this.set(afterMove(this.stacks, direction, rest, { edits: made, retakes }), undefined);
+  }
+
+  /**
+   * Two histories of one name must not hear each other's actions, so they are numbered in the order they were built.
+   * It is chosen late, so that one that a hot reload builds gets that of the one it replaced.
+   */
+  private freePrefix(): string {
+    const { name } = this.settings;
+    const namesakes = [...this.core.registry.cores]
+      .map(({ state }) => state)
+      .filter((state): state is History => state instanceof History && state.settings.name === name);
+    const free = namesakes
+      .map((_, i) => (i ? `${name}#${i + 1}` : name))
+      .filter((prefix) => !namesakes.some((other) => other.prefix === prefix));
+    return free[namesakes.filter(({ prefix }) => !prefix).indexOf(this)];
+  }
+
+  private follow(store: StoreCore): void {
+    this.core.cleanUps.push(
+      follow(store, {
+        read: ({ origin: from, orderBefore, orderAfter }) => {
+          if (from === 'storage' && orderAfter !== orderBefore) this.shared.add(store);
+        },
+        // After a logout, an undo must not bring back a row that the last user deleted.
+        beforeReplace: (from) => void (from === 'reset' && this.clear()),
+      }),
+    );
+  }
+
+  /** A store that is built in place of one that was destroyed, as in a hot reload, takes its place. */
+  private adoptSuccessors(): void {
+    this.stores.forEach((old, position) => {
+      const store = old.isDestroyed && [...old.registry.cores].find((each) => each.name() === old.name());
+      if (!store || !store.hasProtocol()) return;
+      this.follow((this.stores[position] = store));
+      // It may have loaded already.
+      this.shared.add(store);
+    });
+  }
+
+  private placed(edits: readonly Edit[]): Edit[] {
+    return inFreePlaces(edits, (store) => this.shared.has(store));
+  }
+
+  private loadingStores(): StoreCore[] {
+    return origin === 'app' ? this.stores.filter((store) => backlogs.has(store)) : [];
+  }
+
+  /** A load makes the step again, so it must take it back again too. */
+  private reverseAfterLoad(core: StoreCore, step: Step): Retake {
+    const retake = { core };
+    const backlog = backlogs.get(core)!;
+    const reverse = () => {
+      const edits = reversalOf(asLoaded(step).edits.filter((edit) => edit.core === core));
+      for (const { id, after } of this.placed(edits)) attempt(() => write(core, id, after.value, after.order));
+    };
+    backlog.push(() => fill(retake, this.editsOf(reverse)));
+    onRollback(() => backlog.pop());
+    return retake;
+  }
+
+  /** Runs one of the user's actions. Where a store that is loading will handle it again, that is recorded too. */
+  private stepOf(run: () => void): Step {
+    const ends = this.loadingStores().map((core) => [core, backlogs.get(core)!.length] as const);
+    const edits = this.editsOf(run);
+    const retakes = ends.flatMap(([core, end]) => {
+      const backlog = backlogs.get(core) ?? [];
+      const handleAgain = backlog[end];
+      if (!handleAgain) return [];
+      const retake = { core };
+      backlog[end] = () => fill(retake, this.editsOf(handleAgain));
+      return [retake];
+    });
+    return { edits, retakes };
   }
 
   private onAction(step: () => void, action: unknown): void {
-    const { prefix, isOwn, groupBy } = this.settings;
+    const { prefix } = this;
+    const { isOwn, groupBy } = this.settings;
+    this.adoptSuccessors();
     const type = routeKey(action);
     let own: { group: unknown } | undefined;
     if (type !== typeOf(prefix, 'undo') && type !== typeOf(prefix, 'redo'))
       attempt(() => isOwn(action) && (own = { group: groupBy(action) }));
     if (!own) return step();
 
-    const edits = this.editsOf(step);
+    const { edits, retakes } = this.stepOf(step);
     if (!edits.length) return;
     const transaction = currentTransaction();
     if (this.open?.transaction !== transaction) this.closeStep();
-    const open = this.open ?? { transaction, edits: [], group: own.group };
-    const { length } = open.edits;
-    onRollback(() => (open.edits.length = length));
+    const open = this.open ?? { transaction, edits: [], retakes: [], group: own.group };
+    const lengths = [open.edits.length, open.retakes.length];
+    onRollback(() => ([open.edits.length, open.retakes.length] = lengths));
+    open.retakes.push(...retakes);
     for (const edit of edits) open.edits.push(edit);
     this.set(this.stacks, open);
     onCommit(() => this.open === open && hold(() => this.closeStep()));
@@ -144,7 +227,7 @@ export class History {
 
   private closeStep(): void {
     const { open } = this;
-    if (open) this.set(withStep(this.stacks, open.edits, open.group, this.settings.limit), undefined);
+    if (open) this.set(withStep(this.stacks, open, open.group, this.settings.limit), undefined);
   }
 
   /** Call it with the queue held. */

@@ -3,8 +3,8 @@ import { DEV } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
+import { addHandlers } from '../stores/handlers';
 import { ANY_KEY, noteRead } from '../stores/reads';
-import { registryOf, routerOf } from '../stores/registry';
 import { expectSources, type StoreClass } from '../stores/source';
 import { type AnyStore, type Handlers, Store } from '../stores/Store';
 import { callAndIgnoreResult } from '../stores/StoreCore';
@@ -24,7 +24,7 @@ export interface HistoryOptions<A = Action> {
 
 const historyOf = (store: AnyStore) => store[INTERNAL].initialize().state as History;
 
-function toSettings<A>(dispatcher: Dispatcher<A>, name: string, options: HistoryOptions<A>): Settings {
+function toSettings<A>(name: string, options: HistoryOptions<A>): Settings {
   if (typeof options !== 'object' || !options) refuse(`The options of ${name}`, 'an object', options);
   const { stores, actions = () => true, groupBy = () => undefined, limit = 100 } = options;
   expectSources(stores);
@@ -36,14 +36,8 @@ function toSettings<A>(dispatcher: Dispatcher<A>, name: string, options: History
   for (const type of types)
     if (typeof type !== 'string' && typeof type !== 'symbol') refuse(`Each action of ${name}`, 'a type', type);
 
-  // Two histories of one name must not hear each other's actions.
-  const taken = [...registryOf(routerOf(dispatcher)).cores].map(
-    ({ state }) => state instanceof History && state.settings.prefix,
-  );
-  let prefix = name;
-  for (let n = 2; taken.includes(prefix); n++) prefix = `${name}#${n}`;
   const isOwn = typeof actions === 'function' ? actions : (action: A) => types.has(routeKey(action));
-  return { prefix, stores: [...stores], isOwn, groupBy, limit };
+  return { name, stores: [...stores], isOwn, groupBy, limit };
 }
 
 /**
@@ -57,16 +51,18 @@ export class HistoryStore<A = Action> extends Store<A> {
   constructor(dispatcher: Dispatcher<A>, options: HistoryOptions<NoInfer<A>>) {
     // Not the class's name, which a minifier would change, and the types of its actions with it.
     const name = new.target.displayName || 'HistoryStore';
-    const settings = toSettings(dispatcher, name, options);
-    super(dispatcher, {
-      [typeOf(settings.prefix, 'undo')]: (action: MoveAction) => history.onMove('undo', action),
-      [typeOf(settings.prefix, 'redo')]: (action: MoveAction) => history.onMove('redo', action),
-    } as object as Handlers<A>);
+    const settings = toSettings(name, options);
+    const handlersFor = (prefix: string): object => ({
+      [typeOf(prefix, 'undo')]: (action: MoveAction) => history.prefix === prefix && history.onMove('undo', action),
+      [typeOf(prefix, 'redo')]: (action: MoveAction) => history.prefix === prefix && history.onMove('redo', action),
+    });
+    super(dispatcher, handlersFor(name) as Handlers<A>);
     const core = this[INTERNAL];
-    const history = (core.state = new History(core, settings));
+    const history: History = (core.state = new History(core, settings));
     core.call = callAndIgnoreResult;
     core.onInitialize = () => {
       history.start();
+      addHandlers(core, core.router, handlersFor(history.prefix));
       this.initialize();
     };
   }

@@ -88,6 +88,29 @@ export function reversalOf(edits: readonly Edit[]): Edit[] {
   return reversal.filter(({ before, after }) => !isSame(before, after));
 }
 
+/** Another tab may have given away a deleted row's place. The row then returns just before the one that has it. */
+export function inFreePlaces(edits: readonly Edit[], mayBeTaken: (core: StoreCore) => boolean): Edit[] {
+  const taken = new Map<StoreCore, Set<number>>();
+  return edits.map((edit) => {
+    const { core, before, after } = edit;
+    if (before.order || !mayBeTaken(core)) return edit;
+    if (!taken.has(core))
+      taken.set(
+        core,
+        new Set(
+          tableOf(core)
+            .rows.values()
+            .map((row) => row.order),
+        ),
+      );
+    const places = taken.get(core)!;
+    let { order } = after;
+    while (places.has(order)) order *= 1 - 2 ** -32;
+    places.add(order);
+    return { ...edit, after: { ...after, order } };
+  });
+}
+
 /** Sets a row or a whole state. A row that returns goes to `place`, if that is given, and a `place` of 0 deletes it. */
 export function write(core: StoreCore, id: unknown, value: unknown, place: number | undefined): void {
   if (id === undefined) {

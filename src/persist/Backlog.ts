@@ -3,7 +3,7 @@ import { observe } from '../dispatch/observe';
 import { handleAgain } from '../dispatch/replay';
 import { onRollback } from '../journal/log';
 import { changeAs, origin } from '../journal/origin';
-import { loading } from '../stores/lifecycle';
+import { backlogs, loading } from '../stores/lifecycle';
 import { copy } from '../stores/plain';
 import { withConfirmedState } from '../stores/registry';
 import { catchUp } from '../stores/restore';
@@ -18,7 +18,7 @@ export class Backlog {
   /** Set once the store has been given a whole state that is newer than the one on its way. */
   isSuperseded = false;
   readonly stop: () => void;
-  private readonly actions: unknown[] = [];
+  private readonly actions: (() => void)[] = [];
   private readonly startedAt = clock;
 
   /** The store counts as loading until the backlog stops. */
@@ -27,14 +27,17 @@ export class Backlog {
     ready: Promise<void>,
   ) {
     loading.set(core, ready);
+    backlogs.set(core, this.actions);
     this.stop = () => {
       stopObserving();
-      if (loading.get(core) === ready) loading.delete(core);
+      if (loading.get(core) !== ready) return;
+      loading.delete(core);
+      backlogs.delete(core);
     };
     const stopObserving = observe(core.router, (step, action, receiver) => {
       if (receiver !== core || origin !== 'app') return step();
       // A copy, since the store may keep parts of the action and write to them.
-      this.actions.push(copy(action));
+      this.actions.push(handleAgain.bind(undefined, core.router, copy(action), [core]));
       onRollback(() => this.actions.pop());
       if (this.actions.length > MAX_ACTIONS) {
         this.hasOverflowed = true;
@@ -51,11 +54,10 @@ export class Backlog {
    */
   replay(): boolean {
     const { core } = this;
-    const { router } = core;
     const { lastChange } = core;
     changeAs('backlog', () =>
       withConfirmedState(core.registry, () => {
-        for (const action of this.actions) handleAgain(router, action, [core]);
+        for (const redo of this.actions) redo();
       }),
     );
     catchUp(core, (source) => source.lastChange > this.startedAt);

@@ -1,6 +1,6 @@
 import { batch, holds } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
-import { type Change, follow } from '../journal/change';
+import { type Change, follow, mayReplace } from '../journal/change';
 import { canRollBack, onRollback, permanently } from '../journal/log';
 import { isProvisional, origin, type Origin } from '../journal/origin';
 import { onReset, resetWith } from '../scope/reset';
@@ -222,6 +222,8 @@ export class Saver {
     const session = (this.session = this.createSession(undefined, this.session.end()));
     session.isDetached = isDetached;
     this.awaitsRemoval = mustRemove ? session : undefined;
+    // Readers that keep the store's past, as a history does, must forget it too.
+    if (!this.subject.isCache) mayReplace(this.core, 'reset');
     session.replica.reset();
   }
 

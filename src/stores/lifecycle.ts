@@ -16,6 +16,9 @@ export const initialized: Promise<true> = /* @__PURE__ */ new Promise((resolve) 
 /** What `initialized` waits for, from the stores whose first state is still on its way. */
 export const loading = /* @__PURE__ */ new WeakMap<StoreCore, Promise<unknown>>();
 
+/** For each of those stores, the work that is to be done again, in order, on top of the state that it loads. */
+export const backlogs = /* @__PURE__ */ new WeakMap<StoreCore, (() => void)[]>();
+
 /** Initializes all the stores of a dispatcher that have not initialized yet. */
 export function initialize(dispatcher: Dispatcher<Untyped> = singleton): void {
   const { cores } = registryOf(routerOf(dispatcher));
