@@ -95,6 +95,22 @@ test("a store of another dispatcher that syncs with a provisional change keeps i
   expect([tally.dehydrate(), listener.mock.calls.length]).toEqual([{ size: 0, own: 2 }, 3]);
 });
 
+test('a call that a sync starts or aborts after a direct write is provisional like any other', async () => {
+  const { scope, store, save } = openBoard();
+  const trigger = new EntityStore(scope.dispatcher);
+  const first = save(put('a', {}));
+  let second;
+  new Store(scope.dispatcher).syncWith([trigger], () => {
+    first.abort();
+    second = save(put('b', {}));
+    return false;
+  });
+  trigger.set('go', {});
+  expect(store.ids()).toEqual(['b']);
+  await second.refuse();
+  expect(store.ids()).toEqual([]);
+});
+
 test('getAllStates gives nothing provisional', async () => {
   const board = openBoard();
   const saved = persist(board.store, { key: 'k', storage: memoryStorage() });

@@ -90,7 +90,7 @@ export class Call implements Running {
     onRollback(() => call.withdraw());
     onCommit(() => {
       if (spec.concurrency === 'latest') for (const other of [...lane]) if (other.id < call.id) other.abort();
-      scope.dispatcher.wait(() => {
+      call.wait(() => {
         call.announce();
         call.runIfDue();
       });
@@ -111,6 +111,12 @@ export class Call implements Running {
     lane.delete(this);
     if (!lane.size) this.calls.lanes.delete(this.spec.key);
     return lane;
+  }
+
+  /** Runs `step` as soon as this call's actions may be dispatched. */
+  private wait(step: () => void): void {
+    const { dispatcher } = this.scope;
+    dispatcher.wait(this.spec.optimistic ? () => pendingChangesOf(dispatcher[INTERNAL]).afterRebase(step) : step);
   }
 
   private announce(): void {
@@ -166,7 +172,7 @@ export class Call implements Running {
       this.controller.abort(abortReason);
       for (const child of [...this.children].reverse()) child.abort();
     }
-    scope.dispatcher.wait(() => {
+    this.wait(() => {
       this.announce();
       const since = clock;
       state.end(spec.key, suffix === 'FAILURE' ? fields : undefined);

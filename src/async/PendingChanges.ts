@@ -4,7 +4,7 @@
  */
 import { DEV, warnOnce } from '../dispatch/development';
 import { observe } from '../dispatch/observe';
-import { enqueue, hold, runSyncs, syncs } from '../dispatch/queue';
+import { enqueue, hold, runSyncs, syncs, waits } from '../dispatch/queue';
 import { hasFailed, type Receiver } from '../dispatch/Receiver';
 import { handleAgain, receiversOf } from '../dispatch/replay';
 import type { Router } from '../dispatch/Router';
@@ -58,6 +58,12 @@ export class PendingChanges implements Overlay<StoreCore> {
   /** The start actions whose changes are showing, and the stores that they changed. */
   showing(): { starts: readonly Start[]; stores: Set<StoreCore> } {
     return { starts: this.layer.starts, stores: new Set(this.layer.changes.map((change) => change.store)) };
+  }
+
+  /** Runs `step` now or, from a sync or a store's set-up in a rebase, once that is over. No call may begin or end in one. */
+  afterRebase(step: () => void): void {
+    if (this.news) enqueue(waits, { run: (isDropped) => isDropped || step() });
+    else step();
   }
 
   /** Calls `dispatch`, which must dispatch `start`, and keeps what that changes provisional. */
