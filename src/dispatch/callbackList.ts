@@ -27,7 +27,7 @@ export class CallbackList<Value extends Member> {
   }
 }
 
-/** Lists by action type, or by a store's key. An empty list has no entry. */
+/** Lists by action type. An empty list has no entry. */
 export type ListsByKey<Value extends Member> = Map<unknown, CallbackList<Value>>;
 
 export function addTo<Value extends Member>(

@@ -83,7 +83,7 @@ export class ListFeed implements Feed, GroupReader, ListSource {
 
   open(): Channel {
     const outcome = this.index.refresh() || this.edition;
-    if (!this.channel.members.size) {
+    if (!this.channel.size) {
       this.told = outcome;
       this.toldAt = this.changedAt();
       this.index.watch(this);
@@ -112,7 +112,7 @@ export class ListFeed implements Feed, GroupReader, ListSource {
     if (isUnchanged) return;
     this.edition = this.edition !== this.base && this.sinceBase.isEmpty() ? this.base : { value: undefined };
     this.channel.version = time;
-    if (this.channel.members.size) this.schedule();
+    if (this.channel.size) this.schedule();
     else this.rebase();
   }
 

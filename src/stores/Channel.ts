@@ -17,21 +17,57 @@ export function hearOfRollback(view: { hear(): void }): void {
   if (canRollBack()) onRollback(enqueue.bind(undefined, changes, { run: view.hear.bind(view) }));
 }
 
+function tell(listener: Listener, changedAt: number, cause: number): void {
+  try {
+    if (!listener.removed) listener.hear(changedAt, cause);
+  } catch (error) {
+    errors.push(error);
+  }
+}
+
 /** The listeners of one thing that changes: a store, one of its keys, or a derived value. */
-export class Channel extends CallbackList<Listener> implements Job {
+export class Channel implements Job {
   /** The time of the change that listeners are yet to hear of, or 0. */
   due = 0;
   cause = 0;
+  /** How many listeners it has. */
+  size = 0;
+  // Most channels only ever have one listener, which needs no list. The mounting benchmark needs this.
+  private only: Listener | undefined = undefined;
+  private onlyId: unknown = undefined;
+  private list: CallbackList<Listener> | undefined = undefined;
 
   /** `version` is the time of the last change, or of the rollback that undid it. */
-  constructor(public version: number) {
-    super();
+  constructor(public version: number) {}
+
+  /** An id that is there already keeps its listener. */
+  add(id: unknown, listener: Listener): void {
+    if (this.only) (this.list = new CallbackList()).add(this.onlyId, this.only);
+    if (this.list) this.list.add(id, listener);
+    this.only = this.list ? undefined : listener;
+    this.onlyId = this.only && id;
+    this.size = this.list ? this.list.members.size : 1;
+  }
+
+  /** Returns whether no listener is left. */
+  remove(id: unknown): boolean {
+    if (this.list) this.list.remove(id);
+    else if (this.only && id === this.onlyId) {
+      this.only.removed = true;
+      this.only = this.onlyId = undefined;
+    }
+    this.size = this.list ? this.list.members.size : this.only ? 1 : 0;
+    return !this.size;
+  }
+
+  ids(): Iterable<unknown> {
+    return this.list ? this.list.members.keys() : [this.onlyId];
   }
 
   /** Queues the news of a change made just now. If `isUndoable`, a rollback takes the news back. */
   announce(isUndoable: boolean, cause = actionStart || clock): void {
     if (isUndoable) onRollback(this.setNews.bind(this, this.due, this.cause));
-    if (!this.due) enqueue(changes, this, this.members.size);
+    if (!this.due) enqueue(changes, this, this.size);
     this.setNews(clock, cause);
   }
 
@@ -42,16 +78,8 @@ export class Channel extends CallbackList<Listener> implements Job {
   }
 
   hear(changedAt: number, cause: number): void {
-    const listeners = this.snapshot();
-    // An index, since the dispatch benchmarks need this small enough to be inlined.
-    for (let i = 0; i < listeners.length; i++) {
-      const listener = listeners[i];
-      try {
-        if (!listener.removed) listener.hear(changedAt, cause);
-      } catch (error) {
-        errors.push(error);
-      }
-    }
+    if (this.only) tell(this.only, changedAt, cause);
+    else if (this.list) for (const listener of this.list.snapshot()) tell(listener, changedAt, cause);
   }
 
   private setNews(due: number, cause: number): void {

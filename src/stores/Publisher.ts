@@ -1,4 +1,3 @@
-import { removeFrom } from '../dispatch/callbackList';
 import { clock, tick } from '../dispatch/clock';
 import { Receiver } from '../dispatch/Receiver';
 import { Channel, WATCHERS_ONLY } from './Channel';
@@ -48,9 +47,10 @@ export abstract class Publisher extends Receiver {
   }
 
   unlisten(id: unknown, key: unknown): void {
-    if (!this.channels) return;
-    removeFrom(this.channels, key, id);
-    if (key === undefined) this.whole = this.channels.get(key);
+    const channel = this.channels && this.channels.get(key);
+    if (!channel || !channel.remove(id)) return;
+    this.channels!.delete(key);
+    if (key === undefined) this.whole = undefined;
   }
 
   /** Moves the versions that caches compare. Returns the channel that reaches the listeners of the key, or of all keys. */
@@ -82,7 +82,7 @@ export abstract class Publisher extends Receiver {
   protected dropListeners(): void {
     for (const channel of this.channels ? this.channels.values() : []) {
       // A watcher is one object in the channels of all its sources, and the others still need it.
-      for (const id of channel.members.keys()) if (typeof id === 'function') channel.remove(id);
+      for (const id of channel.ids()) if (typeof id === 'function') channel.remove(id);
       channel.due = 0;
     }
     this.channels = this.whole = this.everyKey = undefined;

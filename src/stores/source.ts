@@ -92,9 +92,11 @@ export const selectFrom = (links: readonly Link[], select: (...values: unknown[]
 export function watch(links: readonly Link[], listener: Listener): () => void {
   listener.removed = false;
   for (const { feed, key } of links) feed.open(key).add(listener, listener);
-  return () => {
-    for (const { feed, key } of links) feed.unlisten(listener, key);
-  };
+  return unwatch.bind(undefined, links, listener);
+}
+
+function unwatch(links: readonly Link[], listener: Listener): void {
+  for (const { feed, key } of links) feed.unlisten(listener, key);
 }
 
 /** When each function was last called. It hears of no older change, whatever it listens to. */
