@@ -51,6 +51,8 @@ describe.each(['zustand', 'redux-persist'])('what %s wrote', (name) => {
   });
 });
 
+test("zustand's version may be text", () => expect(open('{"state":{"n":1},"version":"2"}', {})).toEqual({ n: 1 }));
+
 test.each(['{"state":"Ohio"}', '{"state":"Ohio","version":1,"city":"Lima"}', '{"_persist":true}'])(
   '%s is no wrapper',
   (text) => expect(open(text, {})).toEqual(JSON.parse(text)),

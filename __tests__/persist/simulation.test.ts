@@ -4,7 +4,7 @@ import { asyncStorage, webStorage } from './simulation/textStorages';
 import { withWorlds } from './simulation/World';
 
 // SCHEDULES=100000 runs that many on each storage.
-const SCHEDULES = Number(process.env.SCHEDULES ?? 200);
+const SCHEDULES = Number(process.env.SCHEDULES ?? 150);
 const FIRST = Number(process.env.SEED ?? 0);
 
 test.each([

@@ -94,9 +94,9 @@ export class Outbox {
     if (this.lastTime) lineage.add({ tab: this.tab, time: this.lastTime, previous: 0 });
   }
 
-  /** Notes that a write carries all its patches. Call the result once that has landed. */
-  send(text: string, lineage: Lineage): (mayBeLost: boolean) => void {
-    const sent = this.patches.filter(isUnsent);
+  /** Notes that a write carries the patches that the text it `replaces` lacks. Call the result once that has landed. */
+  send(text: string, lineage: Lineage, replaces: Lineage): (mayBeLost: boolean) => void {
+    const sent = this.missingFrom(replaces);
     for (const patch of sent) patch.sentAs = text;
     return (mayBeLost) => {
       for (const patch of sent) this.land(patch, lineage);
@@ -120,7 +120,10 @@ export class Outbox {
    * so that a note which any tab may delete for its age is never written again.
    */
   landedNote(): NoteText | undefined {
-    const landed = this.patches.filter((patch) => !isUnsent(patch)).reverse();
+    const landed = this.patches
+      .filter((patch) => !isUnsent(patch))
+      .reverse()
+      .sort((a, b) => b.landedAt! - a.landedAt!);
     const periodOf = (patch: Patch) => Math.floor((patch.landedAt! * 2) / NOTE_LIFE_MS);
     const entries: [Patch, string][] = [];
     let room = MAX_NOTE;

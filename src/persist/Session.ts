@@ -223,7 +223,8 @@ export class Session {
 
   private raceOf(text: string | null, lineage: Lineage): Race | undefined {
     const { isAtomic, isShared } = this.slot.driver;
-    if (isAtomic || !isShared || (text !== null && !lineage.born)) return undefined;
+    // Whoever writes a text with no lineage leaves no stamps.
+    if (isAtomic || !isShared || (text !== null && !lineage.born && text !== this.known.text)) return undefined;
     return { lacksWrites: lineage.lacksAnyOf(this.heard) };
   }
 
@@ -358,7 +359,7 @@ export class Session {
       throw this.cannotSave(cause);
     }
     const { text } = writes;
-    const onLanded = outbox.send(text, lineage);
+    const onLanded = outbox.send(text, lineage, Lineage.parse(readHead(found.text).tabs));
     // Such a write may land although it fails, and live on in another tab's.
     if (mayBeLost && driver.isAsync) outbox.sealIfFew();
     if (text !== found.text) yield* slot.write(found, writes, spentNotes(notes, text, lineage));

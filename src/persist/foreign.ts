@@ -8,7 +8,7 @@ type Json = Record<string, unknown>;
 /** zustand's `persist` writes `{ state, version }`. */
 const isFromZustand = (json: Json, defaults: Json) =>
   'state' in json &&
-  typeof json.version === 'number' &&
+  ['number', 'string'].includes(typeof json.version) &&
   Object.keys(json).length === 2 &&
   !('state' in defaults && 'version' in defaults);
 

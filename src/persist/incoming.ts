@@ -48,7 +48,7 @@ export function incomingOf(
     .map((patch) => {
       const edits = patch.edits();
       const referee = race && lineage.refereeOf(patch.time, race.lacksWrites || !lineage.leadsUpTo(patch));
-      lineage.add(patch, race && edits);
+      lineage.add(patch, edits);
       return { version: patch.version, edits, referee };
     });
   const replaysAt = (version: number) => replays.filter((replay) => replay.version === version);
