@@ -177,12 +177,12 @@ export class Session {
       .filter((patch) => !isVoid(patch, text, lineage) && !lineage.includes(patch));
     if (this.isLoading || text !== this.known.text || left.some((patch) => !this.lineage.includes(patch))) {
       const race = this.raceOf(text, lineage);
-      // Unsaved changes may build on a write that is lost for now. As a patch, they still count when it is made again.
-      if (race?.lacksWrites && draft.isDirty && !draft.isReadOnly) {
+      // Unsaved changes may build on a write that gets lost, or repeat one. As a patch, they count either way.
+      if (race && !this.isLoading && draft.isDirty && !draft.isReadOnly) {
         const unsavable = this.cut(lineage);
-        if (unsavable && isSaving) throw this.cannotSave(unsavable[0]);
-        if (unsavable) return 'done';
-        outbox.seal();
+        if (!unsavable) outbox.seal();
+        else if (race.lacksWrites && isSaving) throw this.cannotSave(unsavable[0]);
+        else if (race.lacksWrites) return 'done';
       }
       const fault = this.pull(found, lineage, left, race);
       if (this.isOver) return 'again';

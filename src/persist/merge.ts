@@ -153,8 +153,9 @@ export function trim(edit: Edit): Edit {
 }
 
 /** The parts that an edit sets. */
-export function partsOf({ kind, fields }: Edit): Part[] {
-  if (kind !== 'change') return [kind === 'add' ? 'added' : 'deleted'];
+export function partsOf({ kind, value, fields }: Edit): Part[] {
+  if (kind === 'delete') return ['deleted'];
+  if (kind === 'add') return ['added', ...[...(fieldsOf(value)?.keys() ?? [])].map((field): Part => [field])];
   return fields ? fields.map((field) => [field]) : ['value'];
 }
 
@@ -166,7 +167,7 @@ function editValue(theirs: unknown, edit: Edit, referee: Referee): unknown {
   if (!both) return isPartial || isOutdated('added') ? theirs : value;
   const [result, mine] = both;
   for (const key of fields ?? mine.keys()) {
-    if (isOutdated([key]) || (result.has(key) && isOutdated('added'))) continue;
+    if (isOutdated([key])) continue;
     if (mine.has(key)) result.set(key, mine.get(key));
     else result.delete(key);
   }

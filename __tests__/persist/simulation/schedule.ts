@@ -230,6 +230,8 @@ function expectSurvivors(edits, { rows, settings, count }) {
     // The shared id may have been deleted and added again.
     if (wasDeleted && (id === 'shared' || !byId.has(id))) continue;
     assert(!edit.isDelete, `${story} was undone.`);
+    // It gave way to a delete, which was itself lost before its flush resolved.
+    if (wasDeleted) continue;
     const winner = edits[(edit.store === 'rows' ? byId.get(id) : settings)?.[field]];
     assert(winner, `${story} is lost.`);
     const isEarlier = winner !== edit && !edit.isStart && (winner.flushedAt < edit.madeAt || hadSeen(edit, winner));
