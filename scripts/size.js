@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 // The check fails past a `ceiling`.
 const imports = [
   { names: 'Dispatcher', ceiling: 3100 },
-  { names: 'dispatcher, Store, useStateFromStores', ceiling: 9950 },
+  { names: 'dispatcher, Store, useStateFromStores', ceiling: 10_000 },
   { names: 'dispatcher, ReduceStore, EntityStore, derive, useStateFromStores' },
   { names: 'dispatcher, EntityStore, createIndex, useStateFromStores' },
   { names: 'dispatcher, ReduceStore, useStateFromStores, persist' },

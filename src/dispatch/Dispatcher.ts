@@ -45,7 +45,7 @@ export class Dispatcher<A = Action> {
     const router = this[INTERNAL];
     const waitFor = router.startedAt ? router.waitFor : router.waitBetweenActions;
     if (!waitFor) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
-    if (typeof targets === 'string' || !(Object(targets).length >= 0))
+    if (typeof targets !== 'object' || !targets || !(targets.length >= 0))
       refuse('The argument of waitFor', 'an array', targets);
     for (let i = 0; i < targets.length; i++) waitFor(router.find(targets[i], 'waitFor'));
   }

@@ -45,7 +45,9 @@ function mergeInto<Id>(core: StoreCore, id: Id, fields: object): void {
     if (DEV && process.env.NODE_ENV !== 'production') warnIfRowMutated(core, row);
     return;
   }
-  const after = { ...before, ...fields };
+  // Assigning takes half the time of spreading, which the list benchmarks need, but would call the setter of `__proto__`.
+  const hasProtoField = hasOwn(before, '__proto__') || hasOwn(fields, '__proto__');
+  const after = hasProtoField ? { ...before, ...fields } : Object.assign({}, before, fields);
   table.put(id, prototype ? Object.setPrototypeOf(after, prototype) : after);
 }
 

@@ -5,7 +5,7 @@ import type { Untyped } from '../dispatch/actions';
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || !value) return false;
   const prototype = Object.getPrototypeOf(value);
-  return !prototype || !Object.getPrototypeOf(prototype);
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
 }
 
 const isPlain = (value: unknown): value is Record<string, unknown> => Array.isArray(value) || isPlainObject(value);
