@@ -6,7 +6,7 @@ import { changes, enqueue, hold } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
 import { hearOfRollback, type Listener } from '../stores/Channel';
 import { sameItems } from '../stores/plain';
-import { lastChange, type Link, resolve, sameLinks, type Source, type Sources, watch } from '../stores/source';
+import { lastChange, type Link, resolve, sameLinks, type Source, type Sources, unwatch, watch } from '../stores/source';
 import { type FluxStore, ownRouter } from './shapes';
 import { Store } from './Store';
 import { Subscriber } from './Subscriber';
@@ -56,9 +56,8 @@ const linksOf = (stores: readonly Followable[]) => resolve(stores.filter(isSourc
 /** Keeps a class component's state in step with its stores while it is mounted. */
 export class Follower implements Listener {
   readonly order = ++created;
+  removed = true;
   private links: readonly Link[] = [];
-  /** Set for as long as it follows. */
-  private unwatch: (() => void) | undefined = undefined;
   private subscriber: Subscriber | undefined = undefined;
   /** When the state was last calculated. */
   private calculatedAt = clock;
@@ -82,7 +81,7 @@ export class Follower implements Listener {
     if (!Array.isArray(stores) || stores.every((store) => store && isSource(store))) return;
     expectFollowable(stores);
     this.resubscribe(stores);
-    void Promise.resolve().then(() => this.unwatch || this.stop());
+    void Promise.resolve().then(() => this.removed && this.stop());
   }
 
   /** Follows these stores from now on, in place of any others. Returns whether they differ from those. */
@@ -90,10 +89,10 @@ export class Follower implements Listener {
     expectFollowable(stores);
     const links = linksOf(stores.filter((store) => !needsSubscriber(store)));
     const hasResubscribed = this.resubscribe(stores);
-    if (this.unwatch && sameLinks(links, this.links)) return hasResubscribed;
-    this.unwatch?.();
+    if (!this.removed && sameLinks(links, this.links)) return hasResubscribed;
+    unwatch(this.links, this);
     this.links = links;
-    this.unwatch = watch(links, this);
+    watch(links, this);
     return true;
   }
 
@@ -116,12 +115,11 @@ export class Follower implements Listener {
   }
 
   update(): void {
-    if (this.unwatch) this.recalculate();
+    if (!this.removed) this.recalculate();
   }
 
   stop(): void {
-    this.unwatch?.();
-    this.unwatch = undefined;
+    unwatch(this.links, this);
     this.resubscribe([]);
   }
 
@@ -134,7 +132,7 @@ export class Follower implements Listener {
   }
 
   private hearSubscriber(): void {
-    if (!this.unwatch) this.mayHaveMissed = true;
+    if (this.removed) this.mayHaveMissed = true;
     // From a handler, it takes its turn with the news of our own stores, so that one calculation covers both.
     else if (actionStart) enqueue(changes, { run: () => this.hear(), cause: actionStart });
     else hold(() => this.hear());

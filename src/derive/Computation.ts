@@ -4,7 +4,7 @@ import { fail } from '../dispatch/errors';
 import { onRollback } from '../journal/log';
 import { Channel, type Listener, WATCHERS_ONLY } from '../stores/Channel';
 import { warnIfMutated } from '../stores/mutationWarning';
-import { type Feed, lastChange, type Link, selectFrom, watch } from '../stores/source';
+import { type Feed, lastChange, type Link, selectFrom, unwatch, watch } from '../stores/source';
 import { selectAndCheck } from '../stores/sourceWarning';
 import { StoreCore } from '../stores/StoreCore';
 import { waitForStores } from './waitForStores';
@@ -34,7 +34,7 @@ function refuseCircle(feed: Feed): never {
 
 /** A derived value over the stores of one scope. Readers pull it up to date, so a diamond never mixes. */
 export class Computation implements Feed, Listener {
-  removed = false;
+  removed = true;
   readonly link: Link = { feed: this };
   /** The stores that it depends on, at any remove. */
   readonly stores = new Set<StoreCore>();
@@ -45,7 +45,6 @@ export class Computation implements Feed, Listener {
   /** The outcome that its listeners know of. */
   private told: Outcome | undefined = undefined;
   private toldAt = 0;
-  private unwatch: (() => void) | undefined = undefined;
 
   constructor(
     readonly links: readonly Link[],
@@ -74,9 +73,9 @@ export class Computation implements Feed, Listener {
   }
 
   open(): Channel {
-    if (!this.unwatch) {
+    if (this.removed) {
       this.told = this.refresh();
-      this.unwatch = watch(this.links, this);
+      watch(this.links, this);
       if (!this.usage.watched++) this.usage.onChange?.();
     }
     // A listener may join on a value that the others have not heard of, or that is then rolled back.
@@ -89,10 +88,10 @@ export class Computation implements Feed, Listener {
   }
 
   unlisten(id: unknown): void {
-    if (!this.channel.remove(id)) return;
-    if (this.unwatch && !--this.usage.watched) this.usage.onChange?.();
-    this.unwatch?.();
-    this.unwatch = this.told = undefined;
+    if (!this.channel.remove(id) || this.removed) return;
+    if (!--this.usage.watched) this.usage.onChange?.();
+    unwatch(this.links, this);
+    this.told = undefined;
   }
 
   /** A source may have changed. */

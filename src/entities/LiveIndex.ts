@@ -3,7 +3,7 @@ import { actionStart } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
 import { fail } from '../dispatch/errors';
 import type { Listener } from '../stores/Channel';
-import { watch } from '../stores/source';
+import { unwatch, watch } from '../stores/source';
 import type { StoreCore } from '../stores/StoreCore';
 import type { EntityTable } from './EntityTable';
 import { ALL, type Failure, Grouping } from './Grouping';
@@ -17,7 +17,7 @@ import { NEVER_READ, WriteLog } from './WriteLog';
  * so a write that is taken back before then moves nothing. The store refers to it only while a list has listeners.
  */
 export class LiveIndex implements Listener, Owner {
-  removed = false;
+  removed = true;
   readonly stores: Set<StoreCore>;
   readonly grouping: Grouping;
   failureChangedAt = 0;
@@ -28,7 +28,6 @@ export class LiveIndex implements Listener, Owner {
   private cursor = NEVER_READ;
   private isUpdating = false;
   private readonly watched = new Set<ListFeed>();
-  private stopWatching: (() => void) | undefined = undefined;
 
   constructor(
     private readonly core: StoreCore,
@@ -64,13 +63,11 @@ export class LiveIndex implements Listener, Owner {
 
   watch(feed: ListFeed): void {
     this.watched.add(feed);
-    this.stopWatching ||= watch([this.core.link], this);
+    if (this.removed) watch([this.core.link], this);
   }
 
   unwatch(feed: ListFeed): void {
-    if (!this.watched.delete(feed) || this.watched.size) return;
-    this.stopWatching!();
-    this.stopWatching = undefined;
+    if (this.watched.delete(feed) && !this.watched.size) unwatch([this.core.link], this);
   }
 
   hear(): void {

@@ -9,7 +9,7 @@ import { arrivalOf } from '../scope/pages';
 import { hydrationOf, type Scope } from '../scope/Scope';
 import { deserialize } from '../serialize/serialize';
 import { deepEqual } from '../stores/deepEqual';
-import { optionalExport } from './context';
+import { useExternalStore } from './context';
 import { useScope } from './ScopeProvider';
 import { useServerWarnings } from './serverWarnings';
 
@@ -38,7 +38,7 @@ export function HydrationBoundary({ state, children }: HydrationBoundaryProps): 
   const scope = useScope();
   // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition never changes
   if (DEV && process.env.NODE_ENV !== 'production') useServerWarnings();
-  const isHydrating = optionalExport('useSyncExternalStore')!(ignore, no, yes);
+  const isHydrating = useExternalStore!(ignore, no, yes);
   const shown = React.useRef<[Scope, unknown]>(undefined);
   const [lastScope, lastState] = shown.current ?? [];
 

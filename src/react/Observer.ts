@@ -1,15 +1,14 @@
-import type { Router } from '../dispatch/Router';
 import type { Box, Select } from '../scope/serverView';
 import { hearOfRollback, type Listener } from '../stores/Channel';
 import { sameItems } from '../stores/plain';
-import { type Link, resolve, sameLinks, type Sources, watch } from '../stores/source';
+import { type Link, sameLinks, unwatch, watch } from '../stores/source';
 import { type Deps, type IsEqual, Selection } from './Selection';
 
-const linksIfSame = (old: Selection | undefined, router: Router, links: readonly Link[]) =>
-  old && old.router === router && sameLinks(old.links, links) && old.links;
+const linksIfSame = (old: Selection | undefined, links: readonly Link[]) =>
+  old && sameLinks(old.links, links) && old.links;
 
-const ifReusable = (old: Selection | undefined, router: Router, links: readonly Link[], deps: Deps) =>
-  deps && linksIfSame(old, router, links) && old!.deps && sameItems(old!.deps, deps) && old;
+const ifReusable = (old: Selection | undefined, links: readonly Link[], deps: Deps) =>
+  deps && linksIfSame(old, links) && old!.deps && sameItems(old!.deps, deps) && old;
 
 /**
  * The one selector observer, under every hook and wrapper: one for each use, as long as its component lives.
@@ -18,7 +17,7 @@ const ifReusable = (old: Selection | undefined, router: Router, links: readonly 
  * the hook needs no effect to learn what was committed, which the mounting benchmark needs.
  */
 export class Observer implements Listener {
-  removed = false;
+  removed = true;
   /** What is on screen. */
   private committed: Selection | undefined = undefined;
   /** What was last rendered, which React may yet throw away. */
@@ -26,26 +25,15 @@ export class Observer implements Listener {
   /** The last result that React was told of. */
   private told: Box | undefined = undefined;
   private onChange: (() => void) | undefined = undefined;
-  private unwatch: (() => void) | undefined = undefined;
 
   /** The selection for one render: an earlier one if its sources and deps are the same. */
-  render(router: Router, sources: Sources, select: Select, deps: Deps, isEqual: IsEqual): Selection {
+  render(links: readonly Link[], select: Select, deps: Deps, isEqual: IsEqual): Selection {
     const { committed, latest } = this;
-    const links = resolve(sources, router);
     const before = committed || latest;
     const selection =
-      ifReusable(committed, router, links, deps) ||
-      ifReusable(latest, router, links, deps) ||
-      new Selection(
-        this,
-        router,
-        sources,
-        linksIfSame(before, router, links) || links,
-        deps,
-        select,
-        isEqual,
-        before && before.box,
-      );
+      ifReusable(committed, links, deps) ||
+      ifReusable(latest, links, deps) ||
+      new Selection(this, linksIfSame(before, links) || links, deps, select, isEqual, before && before.box);
     selection.select = select;
     selection.isEqual = isEqual;
     hearOfRollback(this);
@@ -56,7 +44,7 @@ export class Observer implements Listener {
     if (this.committed && this.committed.links !== selection.links) this.stopWatching();
     this.committed = selection;
     this.told = selection.rendered;
-    this.unwatch ||= watch(selection.links, this);
+    if (this.removed) watch(selection.links, this);
     this.onChange = onChange;
     // React 19.2 doesn't look for what a memoised component missed in a hidden <Activity>.
     if (this.hasNews()) onChange();
@@ -90,7 +78,6 @@ export class Observer implements Listener {
   }
 
   private stopWatching(): void {
-    this.unwatch?.();
-    this.unwatch = undefined;
+    if (!this.removed) unwatch(this.committed!.links, this);
   }
 }

@@ -1,9 +1,8 @@
 import { clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
-import type { Router } from '../dispatch/Router';
-import { type Box, type Hydrating, type Select, serverView } from '../scope/serverView';
+import type { Box, Hydrating, Select } from '../scope/serverView';
 import { warnIfMutated } from '../stores/mutationWarning';
-import { lastChange, type Link, readAll, type Sources } from '../stores/source';
+import { lastChange, type Link, readAll } from '../stores/source';
 import { selectAndCheck } from '../stores/sourceWarning';
 
 export type IsEqual = (a: unknown, b: unknown) => boolean;
@@ -22,18 +21,15 @@ export class Selection implements Hydrating {
   // Bound, not arrows, which V8 would put in its old generation. The mounting benchmark needs this.
   readonly subscribe: (onChange: () => void) => () => void;
   readonly getSnapshot = this.read.bind(this);
-  readonly getServerSnapshot = this.readAsSent.bind(this);
   /** The result that its last render was given. */
   rendered: Box | undefined = undefined;
   private readonly only: Link | false;
-  private checkedAt = -1;
-  declare private serverBox?: Box;
+  /** When its result was last known to hold, or 0 if the selector has not run. */
+  private checkedAt = 0;
   declare isUpToDate?: () => boolean;
 
   constructor(
     owner: Owner,
-    readonly router: Router,
-    readonly sources: Sources,
     readonly links: readonly Link[],
     readonly deps: Deps,
     public select: Select,
@@ -46,9 +42,12 @@ export class Selection implements Hydrating {
 
   /** One source is spelled out with no array, for the benchmark where 10,000 rows select from one store. */
   read(): Box {
-    const { only, links, select, isEqual, box } = this;
-    if (this.checkedAt === clock) return box!;
-    if ((only ? only.feed.changedAt(only.key) : lastChange(links)) > this.checkedAt && !this.isUpToDate?.()) {
+    const { only, links, select, isEqual, box, checkedAt } = this;
+    if (checkedAt === clock) return box!;
+    if (
+      !checkedAt ||
+      ((only ? only.feed.changedAt(only.key) : lastChange(links)) > checkedAt && !this.isUpToDate?.())
+    ) {
       const value =
         DEV && process.env.NODE_ENV !== 'production'
           ? selectAndCheck('A selector', links, select)
@@ -60,10 +59,5 @@ export class Selection implements Hydrating {
     }
     this.checkedAt = clock;
     return this.box!;
-  }
-
-  /** While hydrating, selects from the stores as the server had them. On a server, those are the live ones. */
-  private readAsSent(): Box {
-    return (this.serverBox ||= serverView?.(this)) || this.read();
   }
 }

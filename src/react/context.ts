@@ -15,11 +15,17 @@ export const routerContext = (): React.Context<Router> => (context ||= React.cre
 export const useRouter = (): Router => React.useContext(routerContext());
 
 /** Looked up by a variable: webpack fails a build that names an export which an older React lacks. */
-export const optionalExport = <Name extends keyof typeof React>(name: Name): (typeof React)[Name] | undefined =>
-  React[name];
+const optionalExport = <Name extends keyof typeof React>(name: Name): (typeof React)[Name] | undefined => React[name];
 
-/** The store behind a source that is a store, or a key of one. */
-const coreOf = (source: object) => (source as AnyStore)[INTERNAL] || (source as Partial<KeySource<unknown>>).feed;
+// Once, since a bundler makes each look-up a call. The mounting benchmark needs this.
+export const useExternalStore = /* @__PURE__ */ optionalExport('useSyncExternalStore');
+const readConditionally = /* @__PURE__ */ optionalExport('use');
+
+/** The router of a source that is a store, or a key of one. */
+const ownRouter = (source: object): Router | undefined =>
+  typeof source === 'object'
+    ? ((source as AnyStore)[INTERNAL] || (source as Partial<KeySource<unknown>>).feed)?.router
+    : undefined;
 
 /**
  * The router that `sources` resolve in. Stores and keys know theirs, and where React lets it, the
@@ -27,11 +33,7 @@ const coreOf = (source: object) => (source as AnyStore)[INTERNAL] || (source as 
  * benchmark of 10,000 keyed rows shows.
  */
 export function useRouterFor(sources: Sources): Router {
-  const own =
-    sources.length > 0 &&
-    sources.every((source) => typeof source === 'object' && coreOf(source)) &&
-    coreOf(sources[0])!.router;
-  const readConditionally = optionalExport('use');
+  const own = sources.every(ownRouter) && ownRouter(sources[0]);
   const provided = own && readConditionally ? own : (readConditionally || React.useContext)(routerContext());
   return own || provided;
 }

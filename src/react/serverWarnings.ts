@@ -7,7 +7,7 @@ import { INTERNAL } from '../dispatch/internal';
 import { currentRequest, isScoped, isServer } from '../scope/serverMistakes';
 import type { Sources } from '../stores/source';
 import type { StoreCore } from '../stores/StoreCore';
-import { optionalExport, useRouter } from './context';
+import { useExternalStore, useRouter } from './context';
 
 let provided: React.Context<boolean> | undefined;
 
@@ -44,7 +44,7 @@ function useOnServer(sources: Sources | undefined, loads: boolean): void {
     return undefined;
   };
   // Tests and other renderers may have no document either, but only a server render asks for this snapshot.
-  optionalExport('useSyncExternalStore')?.(ignore, nothing, check);
+  useExternalStore?.(ignore, nothing, check);
 }
 
 /** `sources` is left out by what writes to the scope. With `loads`, the render may start a request. */

@@ -2,10 +2,10 @@
 import * as React from 'react';
 import { DEV } from '../dispatch/development';
 import { expectFunction, fail, refuse } from '../dispatch/errors';
-import type { Select } from '../scope/serverView';
+import { type Select, serverView } from '../scope/serverView';
 import { shallowEqual } from '../stores/plain';
-import { expectSources, type Sources, type ValuesOf } from '../stores/source';
-import { optionalExport, useRouterFor } from './context';
+import { expectSources, linksOf, type Sources, type ValuesOf } from '../stores/source';
+import { useExternalStore, useRouterFor } from './context';
 import { Observer } from './Observer';
 import type { IsEqual } from './Selection';
 import { useServerWarnings } from './serverWarnings';
@@ -23,7 +23,6 @@ export function useStateFromStores<const S extends Sources, Value>(
   deps?: readonly unknown[] | null,
   isEqual: (a: NoInfer<Value>, b: NoInfer<Value>) => boolean = Object.is,
 ): Value {
-  const useExternalStore = optionalExport('useSyncExternalStore');
   if (!useExternalStore) fail('REACT_VERSION', `Hooks need React 18 or later, not ${React.version}.`);
   expectFunction(select, 'A selector');
   expectFunction(isEqual, 'isEqual');
@@ -40,10 +39,14 @@ export function useStateFromStores<const S extends Sources, Value>(
     const edition = React.useMemo(() => ({}), []);
     deps &&= [...deps, edition];
   }
-  const selection = observer.render(useRouterFor(sources), sources, select as Select, deps, isEqual as IsEqual);
-  selection.rendered = useExternalStore(selection.subscribe, selection.getSnapshot, selection.getServerSnapshot);
+  const router = useRouterFor(sources);
+  const selection = observer.render(linksOf(sources, router), select as Select, deps, isEqual as IsEqual);
+  const { subscribe, getSnapshot } = selection;
+  const getServerSnapshot = serverView ? serverView.bind(undefined, selection, sources, router) : getSnapshot;
+  selection.rendered = useExternalStore(subscribe, getSnapshot, getServerSnapshot);
   const { value } = selection.rendered;
-  React.useDebugValue(value);
+  // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition never changes
+  if (DEV && process.env.NODE_ENV !== 'production') React.useDebugValue(value);
   return value as Value;
 }
 

@@ -2,7 +2,7 @@
 import { clock } from '../dispatch/clock';
 import type { Router } from '../dispatch/Router';
 import { deepEqual } from '../stores/deepEqual';
-import { type Link, readAll, resolve } from '../stores/source';
+import { type Link, resolve, selectFrom, type Sources } from '../stores/source';
 import { type StoreCore, storesOf } from '../stores/StoreCore';
 import { type Box, type Hydrating, setServerView } from './serverView';
 
@@ -23,7 +23,7 @@ let withoutLoads: WithoutLoads | undefined;
 export function setCopy(router: Router, copy: Copy | undefined): void {
   if (copy) copies.set(router, copy);
   else copies.delete(router);
-  setServerView(asOnServer);
+  setServerView(readAsSent);
 }
 
 /** The state that a server sent for a store, if it sent any. */
@@ -31,21 +31,27 @@ export const sentFor = (core: StoreCore): unknown => copies.get(core.router)?.se
 
 export function setWithoutLoads(implementation: WithoutLoads): void {
   withoutLoads = implementation;
-  setServerView(asOnServer);
+  setServerView(readAsSent);
+}
+
+function readAsSent(view: Hydrating, sources: Sources, router: Router): Box {
+  return (view.sent ||= asOnServer(view, sources, router)) || view.read();
 }
 
 /**
+ * Gives nothing if the live stores are as the server had them.
+ *
  * A view that is given another box than its live one renders again at once, and a Suspense boundary
  * below it that is yet to hydrate then drops the server's HTML. So it gets the live box wherever it can.
  */
-function asOnServer(view: Hydrating): Box | undefined {
+function asOnServer(view: Hydrating, sources: Sources, router: Router): Box | undefined {
   const { select } = view;
   const stores = storesOf(view.links);
-  const copy = copies.get(view.router);
+  const copy = copies.get(router);
   // A source with no store behind it, such as a task's status, has nothing to compare.
   const differs = !!copy && !(stores.length && stores.every((core) => copy.matches(core)));
-  const links = differs ? resolve(view.sources, copy.router()) : view.links;
-  const run = () => select(...readAll(links));
+  const links = differs ? resolve(sources, copy.router()) : view.links;
+  const run = () => selectFrom(links, select);
   const unloaded = withoutLoads?.(links, run);
   const sent = unloaded ?? (differs ? { value: run() } : undefined);
   if (!sent) return undefined;

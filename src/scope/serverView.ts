@@ -11,19 +11,19 @@ export interface Box {
 
 /** A selector that React is hydrating. */
 export interface Hydrating {
-  readonly router: Router;
-  readonly sources: Sources;
   readonly links: readonly Link[];
   readonly select: Select;
   isEqual(a: unknown, b: unknown): boolean;
   /** Its result on the live stores. */
   read(): Box;
+  /** The result that the server had, once that is known. */
+  sent?: Box;
   /** Until it is on screen: whether that result still holds, although the versions of its stores have moved. */
   isUpToDate?: () => boolean;
 }
 
-/** Gives the result that the server had, or nothing if the live stores are as the server had them. */
-export let serverView: ((view: Hydrating) => Box | undefined) | undefined;
+/** Gives the result that the server had. While it is unset, the live stores are as the server had them. */
+export let serverView: ((view: Hydrating, sources: Sources, router: Router) => Box) | undefined;
 
 export function setServerView(implementation: typeof serverView): void {
   serverView = implementation;

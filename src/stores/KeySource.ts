@@ -11,8 +11,8 @@ export class KeySource<Instance> implements Source<Instance>, Link<Instance> {
   ) {}
 
   [RESOLVE](router: Router): Link<Instance> {
-    const { feed } = this.feed.store[RESOLVE](router);
-    return feed === this.feed ? this : { feed: feed as StoreCore<Instance>, key: this.key };
+    if (router === this.feed.router) return this;
+    return { feed: this.feed.store[RESOLVE](router).feed as StoreCore<Instance>, key: this.key };
   }
 
   addChangeListener(listener: () => void): () => void {

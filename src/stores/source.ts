@@ -61,8 +61,14 @@ export function expectSources(sources: unknown): void {
 
 export function resolve(sources: Sources, router: Router): Link[] {
   expectSources(sources);
-  return sources.map((source) => (source as Source)[RESOLVE](router));
+  return linksOf(sources, router);
 }
+
+/** `resolve`, for sources that have been checked. One source needs no closure, for the mounting benchmark. */
+export const linksOf = (sources: Sources, router: Router): Link[] =>
+  sources.length === 1
+    ? [(sources[0] as Source)[RESOLVE](router)]
+    : sources.map((source) => (source as Source)[RESOLVE](router));
 
 export const sameLinks = (a: readonly Link[], b: readonly Link[]): boolean =>
   a.length === b.length &&
@@ -88,15 +94,16 @@ export const selectFrom = (links: readonly Link[], select: (...values: unknown[]
 /**
  * For the library's own use: tells `listener` of any change from now on, even one made by the action
  * in progress. It may be told more than once of a change, so it must compare versions.
+ * Its `removed` is false from now until `unwatch`.
  */
-export function watch(links: readonly Link[], listener: Listener): () => void {
+export function watch(links: readonly Link[], listener: Listener): void {
   listener.removed = false;
-  for (const { feed, key } of links) feed.open(key).add(listener, listener);
-  return unwatch.bind(undefined, links, listener);
+  for (let i = 0; i < links.length; i++) links[i].feed.open(links[i].key).add(listener, listener);
 }
 
-function unwatch(links: readonly Link[], listener: Listener): void {
-  for (const { feed, key } of links) feed.unlisten(listener, key);
+export function unwatch(links: readonly Link[], listener: Listener): void {
+  for (let i = 0; i < links.length; i++) links[i].feed.unlisten(listener, links[i].key);
+  listener.removed = true;
 }
 
 /** When each function was last called. It hears of no older change, whatever it listens to. */

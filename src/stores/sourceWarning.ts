@@ -2,10 +2,11 @@
 import { clock } from '../dispatch/clock';
 import { warnOnce } from '../dispatch/development';
 import { changes, enqueue } from '../dispatch/queue';
+import type { Listener } from './Channel';
 import { deepEqual } from './deepEqual';
 import { hasOwn } from './plain';
 import { ANY_KEY, noteReadsOf, Presence, type Reads } from './reads';
-import { type Feed, lastChange, type Link, readAll, watch } from './source';
+import { type Feed, lastChange, type Link, readAll, selectFrom, unwatch, watch } from './source';
 import { StoreCore, storesOf } from './StoreCore';
 import { syncsOf } from './sync';
 
@@ -90,7 +91,7 @@ function watchForStaleness(links: readonly Link[], select: Select, value: unknow
     watched.delete(text);
     try {
       if (lastChange(links) > readAt) return;
-      const [now, again] = [0, 1].map(() => noteReadsOf(() => select(...readAll(links))));
+      const [now, again] = [0, 1].map(() => noteReadsOf(() => selectFrom(links, select)));
       // A result that differs on every call says nothing.
       if (deepEqual(now, again) && !deepEqual(now, value)) onStale();
     } catch {
@@ -98,7 +99,8 @@ function watchForStaleness(links: readonly Link[], select: Select, value: unknow
     }
   }
   // In the next round, as a source may pass the change on from a listener.
-  const stop = watch([read], { hear: () => (stop(), enqueue(changes, { run })) });
+  const listener: Listener = { hear: () => (unwatch([read], listener), enqueue(changes, { run })) };
+  watch([read], listener);
 }
 
 /** Calls a selector with the values of its sources, and checks what else it reads. */
