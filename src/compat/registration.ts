@@ -26,7 +26,7 @@ export function register(store: Untyped, dispatcher: FluxDispatcher, onAction: C
   // In a store written for flux, `initialize` and `destroy` are the app's own words.
   core.onInitialize = core.onDestroy = () => {};
 
-  const { add } = router;
+  const add = router.add.bind(router);
   router.add = (receiver) =>
     add(core.token || receiver instanceof StoreCore ? receiver : core.route(EVERY_ACTION, receiver.routes[0].callback));
   try {

@@ -5,7 +5,7 @@ import { addFluxFields } from './fluxFields';
 import { enqueue, waits } from './queue';
 import { addTo, removeFrom } from './callbackList';
 import { EVERY_ACTION, Receiver } from './Receiver';
-import { createRouter, type Router } from './Router';
+import { Router } from './Router';
 import { transaction } from './transaction';
 
 type Waitable = { readonly [RESOLVE]: unknown };
@@ -47,7 +47,7 @@ export class Dispatcher<A = Action> {
     if (!waitFor) fail('NOT_DISPATCHING', 'waitFor: Must be invoked while dispatching.');
     if (typeof targets !== 'object' || !targets || !(targets.length >= 0))
       refuse('The argument of waitFor', 'an array', targets);
-    for (let i = 0; i < targets.length; i++) waitFor(router.find(targets[i], 'waitFor'));
+    for (let i = 0; i < targets.length; i++) waitFor.call(router, router.find(targets[i], 'waitFor'));
   }
 
   /** True while interceptors, handlers and `syncWith` functions run. */
@@ -105,7 +105,7 @@ addFluxFields(prototype);
 // The constructor is a plain function, since a subclass that is compiled to ES5 calls it without `new`.
 // @ts-expect-error The binding is replaced, so that the type stays that of a class.
 Dispatcher = function (this: { [INTERNAL]: Router }) {
-  this[INTERNAL] = createRouter(this);
+  this[INTERNAL] = new Router(this);
 };
 (Dispatcher as { prototype: object }).prototype = prototype;
 prototype.constructor = Dispatcher;

@@ -16,170 +16,147 @@ interface Hook extends Member {
 export type Observer = (step: () => void, action: unknown, receiver?: Receiver) => void;
 
 /** A dispatcher's internals: who hears which action, and in what order. */
-export interface Router {
-  /** The Dispatcher around it; `dispatcherOf` gives it its type. */
-  readonly owner: object;
-  readonly receivers: Map<string, Receiver>;
-  readonly routes: ListsByKey<Route>;
+export class Router {
+  readonly receivers = new Map<string, Receiver>();
+  readonly routes: ListsByKey<Route> = new Map();
   /** Subscribers by action type, and interceptors under `EVERY_ACTION`. */
-  readonly hooks: ListsByKey<Hook>;
+  readonly hooks: ListsByKey<Hook> = new Map();
   /** How many receivers are running. */
-  depth: number;
-  /** Work that must precede the next action: stores that are yet to initialize. */
-  setUp?: () => void;
+  depth = 0;
   /** When the current action began, or 0 outside a dispatch. */
-  startedAt: number;
+  startedAt = 0;
+  private count = 0;
   /** The current action. */
-  action: unknown;
-  observer?: Observer;
+  declare action: unknown;
+  /** Work that must precede the next action: stores that are yet to initialize. */
+  declare setUp?: () => void;
+  declare observer?: Observer;
   /** Stands in for `waitFor` outside a dispatch. Without it, waiting there is an error. */
-  waitBetweenActions?: (receiver: Receiver) => void;
+  declare waitBetweenActions?: (receiver: Receiver) => void;
+  /** The routes of `EVERY_ACTION`, until a receiver is added or removed. It saves each action a look-up. */
+  declare private everyAction?: Route[];
+  /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
+  declare private relayed?: [error: unknown];
+
+  /** `owner` is the Dispatcher around it; `dispatcherOf` gives it its type. */
+  constructor(readonly owner: object) {}
 
   /** Returns its token. */
-  add(receiver: Receiver): string;
-  remove(receiver: Receiver): void;
+  add(receiver: Receiver): string {
+    this.everyAction = undefined;
+    this.receivers.set((receiver.token = `ID_${(receiver.order = ++this.count)}`), receiver);
+    for (const route of receiver.routes) addTo(this.routes, route.type, receiver, route);
+    return receiver.token;
+  }
+
+  remove(receiver: Receiver): void {
+    this.everyAction = undefined;
+    receiver.removed = true;
+    this.receivers.delete(receiver.token);
+    for (const route of receiver.routes) removeFrom(this.routes, route.type, receiver);
+  }
+
   /** The receiver for a token, a store or a store class. */
-  find(target: unknown, method: string): Receiver;
+  find(target: unknown, method: string): Receiver {
+    const store = typeof target !== 'string' && (target as { [RESOLVE]?(router: Router): { feed: Receiver } });
+    const own = store && store[RESOLVE] && store[RESOLVE](this).feed;
+    const token = own ? own.token : target;
+    const receiver = this.receivers.get(token as string);
+    if (receiver && (!own || own === receiver)) return receiver;
+    if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
+    fail('UNKNOWN_TOKEN', `${method}: \`${own ? own.name() : target}\` does not map to a registered callback.`);
+  }
+
   /** Runs `receiver` now, if this action has not reached it. What it throws is collected. */
-  run(receiver: Receiver, callback: Callback | undefined): void;
-  /** Runs `receiver` now, if this action has not reached it. Throws if it failed, to stop the waiter. */
-  waitFor(receiver: Receiver): void;
-  /** With `isReplay`, interceptors and subscribers don't hear of it. */
-  dispatch(action: unknown, isReplay?: boolean): void;
-}
-
-export function createRouter(owner: object): Router {
-  const receivers = new Map<string, Receiver>();
-  const routes: ListsByKey<Route> = new Map();
-  const hooks: ListsByKey<Hook> = new Map();
-  let count = 0;
-  /** The routes of `EVERY_ACTION`, until a receiver is added or removed. It saves each action a look-up. */
-  let everyAction: Route[] | undefined;
-  /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
-  let relayed: [error: unknown] | undefined;
-
-  function run(receiver: Receiver, callback: Callback | undefined): void {
-    if (receiver.reachedAt === router.startedAt || receiver.removed) return;
-    receiver.reachedAt = router.startedAt;
-    receiver.depth = ++router.depth;
+  run(receiver: Receiver, callback: Callback | undefined): void {
+    if (receiver.reachedAt === this.startedAt || receiver.removed) return;
+    receiver.reachedAt = this.startedAt;
+    receiver.depth = ++this.depth;
     try {
-      if (receiver.after) receiver.after.forEach(router.waitFor);
+      if (receiver.after) receiver.after.forEach(this.waitFor, this);
       if (callback && !receiver.removed) {
-        if (router.observer)
-          router.observer(receiver.handle.bind(receiver, callback, router.action), router.action, receiver);
-        else receiver.handle(callback, router.action);
+        if (this.observer) this.observer(receiver.handle.bind(receiver, callback, this.action), this.action, receiver);
+        else receiver.handle(callback, this.action);
       }
     } catch (error) {
-      receiver.failedAt = router.startedAt;
+      receiver.failedAt = this.startedAt;
       receiver.error = error;
-      if (!relayed || relayed[0] !== error) errors.push(error);
+      if (!this.relayed || this.relayed[0] !== error) errors.push(error);
     }
-    router.depth--;
+    this.depth--;
     receiver.depth = 0;
   }
 
-  /** The names of the running receivers from one depth on, outermost first. */
-  function namesFrom(depth: number): string[] {
-    const names: string[] = [];
-    receivers.forEach((each) => each.depth >= depth && (names[each.depth - depth] = each.name()));
-    return names;
-  }
-
-  /** Merges the two lists by registration order. A plain loop, for the dispatch benchmarks. */
-  function deliver(typed: Route[], untyped: Route[]): void {
-    for (let t = 0, u = 0; t < typed.length || u < untyped.length;) {
-      const isTyped = u === untyped.length || (t < typed.length && typed[t].receiver.order < untyped[u].receiver.order);
-      const route = isTyped ? typed[t++] : untyped[u++];
-      run(route.receiver, route.callback);
+  /** Runs `receiver` now, if this action has not reached it. Throws if it failed, to stop the waiter. */
+  waitFor(receiver: Receiver): void {
+    if (receiver.depth) {
+      const path = namesFrom(this, receiver.depth).concat(receiver.name());
+      fail(
+        'CIRCULAR_WAIT',
+        `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(this.action)}: ${path.join(' → ')}.`,
+      );
     }
-    if (syncs.length) runSyncs();
+    this.run(receiver, handlerOf(receiver, this.action));
+    if (receiver.failedAt === this.startedAt) throw (this.relayed = [receiver.error])[0];
   }
 
-  const intercepts = ({ callback, removed }: Hook) => !removed && attempt(() => callback(router.action));
+  /** With `isReplay`, interceptors and subscribers don't hear of it. */
+  dispatch(action: unknown, isReplay?: boolean): void {
+    if (this.startedAt) {
+      const culprit = namesFrom(this, 1).pop() || 'A callback';
+      fail(
+        'NESTED_DISPATCH',
+        `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(this.action)}.`,
+      );
+    }
+    const { routes, hooks } = this;
+    const firstError = errors.length;
+    const type = routeKey(action);
+    if (this.setUp) this.setUp();
+    if (suspects) suspects.add(actionName(action));
 
-  function queueSubscriber(hook: Hook): void {
-    const call = hook.callback.bind(undefined, router.action);
-    enqueue(effects, { run: (isDropped) => isDropped || hook.removed || call() });
+    // Taken before any user code runs, so that what it adds starts with the next action.
+    const typed = listOf(routes, type);
+    const untyped = (this.everyAction ||= listOf(routes, EVERY_ACTION));
+    const subscribers = hooks.size && !isReplay && listOf(hooks, type);
+
+    const outer = enterAction();
+    this.startedAt = actionStart;
+    this.action = action;
+    if (!subscribers || !listOf(hooks, EVERY_ACTION).some(intercepts, this)) {
+      if (this.observer) attempt(this.observer.bind(this, deliver.bind(this, this, typed, untyped), action));
+      else deliver(this, typed, untyped);
+      if (subscribers) subscribers.forEach(queueSubscriber, this);
+    }
+    this.startedAt = 0;
+    this.action = this.relayed = undefined;
+    leaveAction(outer);
+    finish(firstError);
   }
+}
 
-  const router: Router = {
-    owner,
-    receivers,
-    routes,
-    hooks,
-    depth: 0,
-    startedAt: 0,
-    action: undefined,
-    run,
+/** The names of the running receivers from one depth on, outermost first. */
+function namesFrom({ receivers }: Router, depth: number): string[] {
+  const names: string[] = [];
+  receivers.forEach((each) => each.depth >= depth && (names[each.depth - depth] = each.name()));
+  return names;
+}
 
-    add(receiver) {
-      everyAction = undefined;
-      receiver.order = ++count;
-      receivers.set((receiver.token = `ID_${count}`), receiver);
-      for (const route of receiver.routes) addTo(routes, route.type, receiver, route);
-      return receiver.token;
-    },
+/** Merges the two lists by registration order. A plain loop, for the dispatch benchmarks. */
+function deliver(router: Router, typed: Route[], untyped: Route[]): void {
+  for (let t = 0, u = 0; t < typed.length || u < untyped.length;) {
+    const isTyped = u === untyped.length || (t < typed.length && typed[t].receiver.order < untyped[u].receiver.order);
+    const route = isTyped ? typed[t++] : untyped[u++];
+    router.run(route.receiver, route.callback);
+  }
+  if (syncs.length) runSyncs();
+}
 
-    remove(receiver) {
-      everyAction = undefined;
-      receiver.removed = true;
-      receivers.delete(receiver.token);
-      for (const route of receiver.routes) removeFrom(routes, route.type, receiver);
-    },
+function intercepts(this: Router, { callback, removed }: Hook): unknown {
+  return !removed && attempt(() => callback(this.action));
+}
 
-    find(target, method) {
-      const store = typeof target !== 'string' && (target as { [RESOLVE]?(router: Router): { feed: Receiver } });
-      const own = store && store[RESOLVE] && store[RESOLVE](router).feed;
-      const token = own ? own.token : target;
-      const receiver = receivers.get(token as string);
-      if (receiver && (!own || own === receiver)) return receiver;
-      if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
-      fail('UNKNOWN_TOKEN', `${method}: \`${own ? own.name() : target}\` does not map to a registered callback.`);
-    },
-
-    waitFor(receiver) {
-      if (receiver.depth) {
-        const path = namesFrom(receiver.depth).concat(receiver.name());
-        fail(
-          'CIRCULAR_WAIT',
-          `Circular dependency detected while waiting for \`${receiver.token}\` in ${actionName(router.action)}: ${path.join(' → ')}.`,
-        );
-      }
-      run(receiver, handlerOf(receiver, router.action));
-      if (receiver.failedAt === router.startedAt) throw (relayed = [receiver.error])[0];
-    },
-
-    dispatch(action, isReplay) {
-      if (router.startedAt) {
-        const culprit = namesFrom(1).pop() || 'A callback';
-        fail(
-          'NESTED_DISPATCH',
-          `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(router.action)}.`,
-        );
-      }
-      const firstError = errors.length;
-      const type = routeKey(action);
-      if (router.setUp) router.setUp();
-      if (suspects) suspects.add(actionName(action));
-
-      // Taken before any user code runs, so that what it adds starts with the next action.
-      const typed = listOf(routes, type);
-      const untyped = (everyAction ||= listOf(routes, EVERY_ACTION));
-      const subscribers = hooks.size && !isReplay && listOf(hooks, type);
-
-      const outer = enterAction();
-      router.startedAt = actionStart;
-      router.action = action;
-      if (!subscribers || !listOf(hooks, EVERY_ACTION).some(intercepts)) {
-        if (router.observer) attempt(router.observer.bind(undefined, deliver.bind(undefined, typed, untyped), action));
-        else deliver(typed, untyped);
-        if (subscribers) subscribers.forEach(queueSubscriber);
-      }
-      router.startedAt = 0;
-      router.action = relayed = undefined;
-      leaveAction(outer);
-      finish(firstError);
-    },
-  };
-  return router;
+function queueSubscriber(this: Router, hook: Hook): void {
+  const call = hook.callback.bind(undefined, this.action);
+  enqueue(effects, { run: (isDropped) => isDropped || hook.removed || call() });
 }
