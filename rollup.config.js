@@ -15,6 +15,9 @@ const shared = {
   generatedCode: { constBindings: true },
 };
 
+/** V8 checks each read of a module's `let` for use before its declaration. The dispatch benchmarks pay for that. */
+const varsAtTopLevel = { name: 'vars-at-top-level', renderChunk: (code) => code.replace(/^let /gm, 'var ') };
+
 /** One file for each module, so that a bundler can leave out whatever an app doesn't import. */
 const esm = {
   ...shared,
@@ -60,6 +63,7 @@ export default {
     spreadOnlyArrays(),
     nodeResolve({ extensions: ['.ts', '.js'] }),
     esbuild({ target: 'es2018', include: /\.[jt]s$/, exclude: [], sourceMap: false }),
+    varsAtTopLevel,
   ],
   treeshake: { moduleSideEffects: false },
   output: [esm, cjs],

@@ -3,7 +3,8 @@ import type { Untyped } from '../dispatch/actions';
 import { Dispatcher } from '../dispatch/Dispatcher';
 import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
-import { type Callback, EVERY_ACTION } from '../dispatch/Receiver';
+import type { Callback } from '../dispatch/Receiver';
+import { routesOf } from '../stores/handlers';
 import { registryOf } from '../stores/registry';
 import { callAndIgnoreResult, StoreCore } from '../stores/StoreCore';
 import { type FluxDispatcher, ownRouter } from './shapes';
@@ -27,8 +28,11 @@ export function register(store: Untyped, dispatcher: FluxDispatcher, onAction: C
   core.onInitialize = core.onDestroy = () => {};
 
   const add = router.add.bind(router);
-  router.add = (receiver) =>
-    add(core.token || receiver instanceof StoreCore ? receiver : core.route(EVERY_ACTION, receiver.routes[0].callback));
+  router.add = (receiver) => {
+    if (core.token || receiver instanceof StoreCore) return add(receiver);
+    core.routes = routesOf(core, receiver.routes[0].callback);
+    return add(core);
+  };
   try {
     const token = dispatcher.register(onAction);
     if (!core.token) add(core);

@@ -23,7 +23,9 @@ export class Dispatcher<A = Action> {
   /** Has `callback` hear every payload, from the next one on. Returns its token. */
   register(callback: (payload: A) => void): string {
     expectFunction(callback, 'A callback');
-    return this[INTERNAL].add(new Receiver().route(EVERY_ACTION, callback));
+    const receiver = new Receiver();
+    receiver.routes = [{ type: EVERY_ACTION, receiver, callback }];
+    return this[INTERNAL].add(receiver);
   }
 
   /** Removes a callback. In the middle of a dispatch, it is not called if its turn is yet to come. */

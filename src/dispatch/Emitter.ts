@@ -1,6 +1,6 @@
 import { actionStart } from './clock';
 import { expectAtLeast, expectFunction } from './errors';
-import { batch, changes, enqueue, hold, type Job, runJobs, setGate } from './queue';
+import { batch, changes, enqueue, type Gate, hold, type Job, runJobs, setGate } from './queue';
 import { attempt, errors } from './thrown';
 
 let paused = false;
@@ -15,8 +15,7 @@ function requestRound(): void {
   enqueue(changes, { run() {}, cause: Infinity });
 }
 
-/** Lets what the current action changes through a pause. */
-export function letThrough(): void {
+function letThrough(): void {
   if (!paused) return;
   urgentSince ||= actionStart;
   requestRound();
@@ -32,7 +31,7 @@ function takeDue(jobs: Job[]): Job[] {
   return due;
 }
 
-function gate(jobs: Job[], round?: number): void {
+function take(jobs: Job[], round: number): void {
   const due = takeDue(jobs);
   if (!paused && !wrapper) setGate();
   if (!wrapper || !due.length) return runJobs(due, round);
@@ -41,6 +40,8 @@ function gate(jobs: Job[], round?: number): void {
   // A wrapper that threw must not cost the listeners their turn.
   if (errors.length > firstError) runJobs(due.splice(0), round);
 }
+
+const gate: Gate = { take, letThrough };
 
 /** Controls when change listeners run. By default that is before `dispatch` returns. */
 export const Emitter = {

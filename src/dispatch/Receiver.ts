@@ -29,13 +29,8 @@ export class Receiver implements Member {
   declare error: unknown;
   declare token: string;
 
-  readonly routes: Route[] = [];
-
-  /** Has it hear one action type, or `EVERY_ACTION`, once it is added to a router. */
-  route(type: unknown, callback: Callback): this {
-    this.routes.push({ type, receiver: this, callback, removed: false });
-    return this;
-  }
+  /** What it hears, once it is added to a router. */
+  routes: Route[] = [];
 
   name(): string {
     return this.routes[0].callback.name || this.token;

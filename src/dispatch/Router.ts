@@ -73,9 +73,10 @@ export class Router {
     receiver.reachedAt = this.startedAt;
     receiver.depth = ++this.depth;
     try {
-      if (receiver.after) receiver.after.forEach(this.waitFor, this);
-      if (callback && !receiver.removed) {
-        if (this.observer) this.observer(receiver.handle.bind(receiver, callback, this.action), this.action, receiver);
+      receiver.after?.forEach(this.waitFor, this);
+      if (callback !== undefined && !receiver.removed) {
+        if (this.observer !== undefined)
+          this.observer(receiver.handle.bind(receiver, callback, this.action), this.action, receiver);
         else receiver.handle(callback, this.action);
       }
     } catch (error) {
@@ -112,8 +113,8 @@ export class Router {
     const { routes, hooks } = this;
     const firstError = errors.length;
     const type = routeKey(action);
-    if (this.setUp) this.setUp();
-    if (suspects) suspects.add(actionName(action));
+    this.setUp?.();
+    suspects?.add(actionName(action));
 
     // Taken before any user code runs, so that what it adds starts with the next action.
     const typed = listOf(routes, type);
@@ -124,7 +125,8 @@ export class Router {
     this.startedAt = actionStart;
     this.action = action;
     if (!subscribers || !listOf(hooks, EVERY_ACTION).some(intercepts, this)) {
-      if (this.observer) attempt(this.observer.bind(this, deliver.bind(this, this, typed, untyped), action));
+      if (this.observer !== undefined)
+        attempt(this.observer.bind(this, deliver.bind(this, this, typed, untyped), action));
       else deliver(this, typed, untyped);
       if (subscribers) subscribers.forEach(queueSubscriber, this);
     }

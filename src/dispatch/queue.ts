@@ -26,8 +26,13 @@ export interface Frame {
   isFlushing: boolean;
 }
 
-/** Is handed each round's changes, and runs them or keeps them. */
-type Gate = (jobs: Job[], round: number) => void;
+/** Stands between the queue and the listeners, as a pause does. */
+export interface Gate {
+  /** Is handed each round's changes, and runs them or keeps them. */
+  take(jobs: Job[], round: number): void;
+  /** Says that what the current action changes must not be kept. */
+  letThrough(): void;
+}
 
 export const syncs: Job[] = [];
 export const waits: Job[] = [];
@@ -39,7 +44,7 @@ export let frame: Frame = { isTransaction: false, firstWait: 0, batches: 0, isFl
 export let holds = 0;
 /** Listeners have heard of every change up to this time. */
 export let heardUpTo = 0;
-let gate: Gate | undefined;
+export let gate: Gate | undefined;
 
 export function setFrame(next: Frame): void {
   frame = next;
@@ -73,7 +78,7 @@ export function runSyncs(): void {
 }
 
 function runChanges(round = 0): void {
-  if (gate) return gate(changes.splice(0), round);
+  if (gate !== undefined) return gate.take(changes.splice(0), round);
   // In place, so that a round allocates nothing in the dispatch benchmarks.
   let done = changes.length;
   runJobs(changes, round);
@@ -81,15 +86,17 @@ function runChanges(round = 0): void {
   else while (done--) changes.pop();
 }
 
-function flush(): void {
-  const { isTransaction, firstWait } = frame;
-  frame.isFlushing = true;
+function flush(own: Frame): void {
+  const { isTransaction, firstWait } = own;
+  own.isFlushing = true;
   enterFlush();
   for (let round = 1, hasEnded; ; round++) {
-    if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
-    if (!isTransaction && effects.length) runJobs(effects.splice(0), round);
-    if (waits.length > firstWait || (!isTransaction && effects.length)) continue;
-    if (isTransaction || frame.batches || !changes.length) break;
+    if (waits.length > firstWait || effects.length) {
+      if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
+      if (!isTransaction && effects.length) runJobs(effects.splice(0), round);
+      if (waits.length > firstWait || (!isTransaction && effects.length)) continue;
+    }
+    if (!changes.length || isTransaction || own.batches) break;
     const start = clock;
     // Views that have no part in a loop must not miss their news.
     if (queued > MAX_QUEUED && !hasEnded) runLastRound(runChanges);
@@ -97,15 +104,15 @@ function flush(): void {
     hasEnded = queued > MAX_QUEUED;
     heardUpTo = start;
   }
-  frame.isFlushing = false;
-  if (leaveFlush() && !isTransaction && !frame.batches) heardUpTo = clock;
+  own.isFlushing = false;
+  if (leaveFlush() && !isTransaction && !own.batches) heardUpTo = clock;
 }
 
 /** Ends an operation: runs what is due, then throws what user code threw since `firstError`. */
 export function finish(firstError = errors.length): void {
   if (!holds) {
     if (syncs.length && !frame.batches) runSyncs();
-    if (!frame.isFlushing) flush();
+    if (!frame.isFlushing) flush(frame);
   }
   if (errors.length > firstError) rethrow(firstError);
 }

@@ -8,7 +8,7 @@ import { EntityTable, MEMBERSHIP } from './EntityTable';
 import { KeySource } from '../stores/KeySource';
 import { hasOwn, isPlainObject, shallowEqual } from '../stores/plain';
 import { noteRead, Presence } from '../stores/reads';
-import { withConfirmedState } from '../stores/registry';
+import { withConfirmedState } from '../stores/StoreList';
 import {
   type Handlers,
   type Handlers_ForATaskAddItsTaskActionsToActions,

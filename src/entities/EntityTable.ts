@@ -110,6 +110,13 @@ export class EntityTable<T, Id> implements Table {
     else this.remove(key as Id);
   }
 
+  replaceState(replace: () => void): unknown {
+    const before = !this.isWholeState() && [this.core.wholeState()];
+    replace();
+    // A key that no row has wakes only the listeners of the whole store.
+    return before && this.differOutsideRows(before[0], this.core.wholeState()) ? undefined : this.core;
+  }
+
   differOutsideRows(first: unknown, second: unknown): boolean {
     return !deepEqual(first, second, (a, b) => pairLists.has(a) && pairLists.has(b));
   }

@@ -8,7 +8,7 @@ import { follow } from '../journal/change';
 import { currentTransaction, onCommit, onRollback, recordChanges } from '../journal/log';
 import { isReplay, origin } from '../journal/origin';
 import { backlogs } from '../stores/lifecycle';
-import { withConfirmedState } from '../stores/registry';
+import { withConfirmedState } from '../stores/StoreList';
 import { resolve, type Sources } from '../stores/source';
 import { StoreCore } from '../stores/StoreCore';
 import { resetWith } from '../scope/reset';

@@ -5,7 +5,7 @@ import { onRollback } from '../journal/log';
 import { changeAs, origin } from '../journal/origin';
 import { backlogs, loading } from '../stores/lifecycle';
 import { copy } from '../stores/plain';
-import { withConfirmedState } from '../stores/registry';
+import { withConfirmedState } from '../stores/StoreList';
 import { catchUp } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 

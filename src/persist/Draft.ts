@@ -1,6 +1,6 @@
 import { transaction } from '../dispatch/transaction';
 import { noteLoad } from '../scope/beforeLoad';
-import { withConfirmedState } from '../stores/registry';
+import { withConfirmedState } from '../stores/StoreList';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
 import { stateFrom } from './format';

@@ -8,7 +8,7 @@ import { attempt } from '../dispatch/thrown';
 import { warnOfBand } from '../stores/handlers';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
-import { withConfirmedState } from '../stores/registry';
+import { withConfirmedState } from '../stores/StoreList';
 import { type Handlers, Store } from '../stores/Store';
 import type { StoreCore } from '../stores/StoreCore';
 import type { Codecs } from '../serialize/encoding';

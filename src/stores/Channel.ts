@@ -78,7 +78,7 @@ export class Channel implements Job {
   }
 
   hear(changedAt: number, cause: number): void {
-    if (this.only) tell(this.only, changedAt, cause);
+    if (this.only !== undefined) tell(this.only, changedAt, cause);
     else if (this.list) for (const listener of this.list.snapshot()) tell(listener, changedAt, cause);
   }
 

@@ -5,7 +5,7 @@ import { fail } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { deepFreeze } from './plain';
 import { ANY_KEY, noteRead, setUp } from './reads';
-import { withConfirmedState } from './registry';
+import { withConfirmedState } from './StoreList';
 import { type Handlers, Store } from './Store';
 import type { StoreCore } from './StoreCore';
 

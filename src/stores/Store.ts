@@ -6,7 +6,7 @@ import { expectAtLeast, expectFunction, refuse } from '../dispatch/errors';
 import { INTERNAL, RESOLVE } from '../dispatch/internal';
 import type { Router } from '../dispatch/Router';
 import { bridgeChangeEvent } from './changeEvent';
-import { addHandlers, routeHandlers, warnOfBand } from './handlers';
+import { addHandlers, routesOf, warnOfBand } from './handlers';
 import { takeOverAfterReload } from './hotReload';
 import { KeySource } from './KeySource';
 import { destroy, initialize, initialized } from './lifecycle';
@@ -81,7 +81,7 @@ export class Store<A = Action> extends EventEmitter {
     const registry = registryOf(routerOf(dispatcher));
     const core = (this[INTERNAL] = new StoreCore(this, registry));
     if (registry.expectLive) registry.expectLive();
-    routeHandlers(core, handlers);
+    core.routes = routesOf(core, handlers);
     registry.router.add(core);
     registry.add(core);
     if (DEV && process.env.NODE_ENV !== 'production') takeOverAfterReload(core);

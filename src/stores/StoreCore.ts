@@ -1,10 +1,9 @@
 import { EventEmitter } from 'eventemitter3';
 import { clock } from '../dispatch/clock';
 import { DEV, warnOnce } from '../dispatch/development';
-import { letThrough } from '../dispatch/Emitter';
 import type { RESOLVE } from '../dispatch/internal';
 import { suspects } from '../dispatch/loopGuard';
-import { finish, heardUpTo, hold, holds } from '../dispatch/queue';
+import { finish, gate, heardUpTo, hold, holds } from '../dispatch/queue';
 import type { Callback } from '../dispatch/Receiver';
 import type { Router } from '../dispatch/Router';
 import { attempt } from '../dispatch/thrown';
@@ -15,7 +14,7 @@ import { copy } from './plain';
 import { type KeyVersions, Publisher } from './Publisher';
 import { setUp } from './reads';
 import type { Feed, Link } from './source';
-import type { StoreList } from './StoreList';
+import { type StoreList, withConfirmedState } from './StoreList';
 
 /** The members of a store that the library calls. */
 export interface StoreObject {
@@ -35,6 +34,8 @@ export interface Table extends KeyVersions {
   isWholeState(): boolean;
   /** Compares two whole states of the store, leaving out the part that is the table's. */
   differOutsideRows(a: unknown, b: unknown): boolean;
+  /** Calls `replace`, and returns the key under which to mark what its rows have not marked themselves. */
+  replaceState(replace: () => void): unknown;
   put(key: unknown, value: unknown): void;
   revert(change: Change): void;
 }
@@ -51,7 +52,12 @@ export const displayNameOf = ({ store }: StoreCore): string | undefined =>
 export const storesOf = (links: readonly Link[]): StoreCore[] =>
   links.flatMap(({ feed }) => (feed instanceof StoreCore ? [feed] : ([...(feed.stores ?? [])] as StoreCore[])));
 
-/** A store's internals: the one record under its symbol. It runs the store's code, and journals what that changes. */
+/**
+ * A store's internals: the one record under its symbol. It runs the store's code, and journals what that changes.
+ *
+ * Code that runs for every action, here and in `dispatch/`, compares with `undefined`. That costs V8
+ * less than a test for truth, which the dispatch benchmarks need.
+ */
 export class StoreCore<Instance = unknown> extends Publisher implements Feed<Instance>, Journaled {
   isInitialized = false;
   /** Calls a handler, and returns `false` unless the store is then to be marked. Kinds of store replace it. */
@@ -94,11 +100,8 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   initialize(): this {
-    if (this.isInitialized) return this;
-    const run = setUp.bind(undefined, this.runInitialize.bind(this));
     // Nothing provisional may get into its defaults.
-    if (this.registry.overlay) this.registry.overlay.underneath(run);
-    else run();
+    if (!this.isInitialized) withConfirmedState(this.registry, setUp.bind(undefined, this.runInitialize.bind(this)));
     return this;
   }
 
@@ -125,12 +128,12 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
 
   override handle(handler: Callback, action: unknown): void {
     this.initialize().update(handler, action, this.call);
-    if (this.mustEmit && this.mustEmit(action) && this.hasChanged()) letThrough();
+    if (this.mustEmit !== undefined && this.mustEmit(action) && this.hasChanged() && gate) gate.letThrough();
   }
 
-  /** Runs store code, and marks the store unless the code returns `false` or marks it itself. */
+  /** Runs store code, and marks the store unless the code returns `false` or marks it itself. Call it with the queue held. */
   update(code: Callback, action?: unknown, call = callAsMethod): void {
-    if (section) this.logState();
+    if (section !== undefined) this.logState();
     const before = this.lastChange;
     let result;
     try {
@@ -139,26 +142,31 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
       if (call === callAsMethod) this.recheckViews(this.loggedIn === section);
       throw error;
     }
-    if (result !== false && this.lastChange === before) this.mark(undefined, this.hasOnlyRows());
+    if (result !== false && this.lastChange === before)
+      this.record(undefined, section !== undefined && this.hasOnlyRows());
   }
 
   /** Records a change that the store's own code has made. Outside a dispatch or batch, listeners hear of it at once. */
   mark(key?: unknown, isUndoable?: boolean): void {
-    this.initialize().notify(key, !!section && (isUndoable || this.loggedIn === section));
-    if (this.readers) tellReaders({ store: this, key, origin });
+    this.initialize().record(key, isUndoable);
     if (!holds) finish();
+  }
+
+  private record(key?: unknown, isUndoable?: boolean): void {
+    this.notify(key, section !== undefined && (isUndoable || this.loggedIn === section));
+    if (this.readers !== undefined) tellReaders({ store: this, key, origin });
   }
 
   /** The listeners' side of a change. If it `isUndoable`, the log holds what is needed to take it back. */
   notify(key: unknown, isUndoable: boolean): void {
     const channel = this.advance(key);
     if (origin === 'rollback') return;
-    if (section && canRollBack()) onRollback(this.undoNotice(key, isUndoable));
+    if (section !== undefined && canRollBack()) onRollback(this.undoNotice(key, isUndoable));
     const { overlay } = this.registry;
-    if (!overlay || !overlay.takesNews(this, key, isUndoable)) this.announce(channel, isUndoable);
+    if (overlay === undefined || !overlay.takesNews(this, key, isUndoable)) this.announce(channel, isUndoable);
     this.lastChange = clock;
     this.lastOrigin = origin;
-    if (suspects) suspects.add(this.name());
+    if (suspects !== undefined) suspects.add(this.name());
   }
 
   wholeState(): unknown {
@@ -180,12 +188,7 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   /** Calls `replace`, which gives the store a whole state, and marks what that changed. Call it with the queue held. */
   replaceState(replace: () => void): void {
     this.logState();
-    const { table } = this;
-    const before = table && !table.isWholeState() && [this.wholeState()];
-    replace();
-    const hasOtherNews = !table || (before && table.differOutsideRows(before[0], this.wholeState()));
-    // Rows mark themselves. Under a key that no row has, this wakes only the listeners of the whole store.
-    this.mark(hasOtherNews ? undefined : this, true);
+    this.mark(this.table ? this.table.replaceState(replace) : void replace(), true);
   }
 
   /** Notes the present state as the defaults, unless they are known. */

@@ -4,7 +4,6 @@ import { attempt } from '../dispatch/thrown';
 
 interface Listed {
   readonly store: object;
-  readonly isInitialized: boolean;
   initialize(): unknown;
 }
 
@@ -40,9 +39,9 @@ export class StoreList<Core extends Listed> {
 
   /** Lists a new store, and sees that it initializes before the next action, or in a microtask. */
   add(core: Core): void {
-    const { router, byClass } = this;
+    const { router } = this;
     this.cores.add(core);
-    if (!byClass.has(core.store.constructor)) byClass.set(core.store.constructor, core);
+    this.index(core);
     this.uninitialized.push(core);
     if (router.setUp) return;
     // Bound, since V8 puts a function that is written straight into a property in its old generation,
@@ -59,17 +58,24 @@ export class StoreList<Core extends Listed> {
 
   /** The oldest live instance of a class. */
   find(Class: unknown): Core | undefined {
-    const { byClass } = this;
     // The first instance may have been destroyed while another lives.
-    const other =
-      this.destroyed && !byClass.has(Class) && [...this.cores].find((core) => core.store.constructor === Class);
-    if (other) byClass.set(Class, other);
-    return byClass.get(Class);
+    if (this.destroyed && !this.byClass.has(Class)) this.cores.forEach(this.index, this);
+    return this.byClass.get(Class);
+  }
+
+  private index(core: Core): void {
+    if (!this.byClass.has(core.store.constructor)) this.byClass.set(core.store.constructor, core);
   }
 
   private initializeAll(): void {
     // One at a time, so that if an `initialize` dispatches, that action finishes the list first.
-    for (let core; (core = this.uninitialized.shift());) if (!core.isInitialized) attempt(core.initialize.bind(core));
+    for (let core; (core = this.uninitialized.shift());) attempt(core.initialize.bind(core));
     this.router.setUp = undefined;
   }
 }
+
+/** Runs `run` on the stores as they are without the changes of pending optimistic calls. */
+export const withConfirmedState = <Core, Result>(
+  { overlay }: { overlay?: Overlay<Core> },
+  run: () => Result,
+): Result => (overlay ? overlay.underneath(run) : run());

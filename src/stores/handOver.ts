@@ -2,7 +2,7 @@ import { warnOnce } from '../dispatch/development';
 import { reportTo } from '../dispatch/errors';
 import { follow } from '../journal/change';
 import { destroyStore } from './lifecycle';
-import { withConfirmedState } from './registry';
+import { withConfirmedState } from './StoreList';
 import { restore } from './restore';
 import type { StoreCore } from './StoreCore';
 import { syncsOf } from './sync';

@@ -1,35 +1,31 @@
 import { addTo, listOf } from '../dispatch/callbackList';
 import { warnOnce } from '../dispatch/development';
 import { fail, refuse } from '../dispatch/errors';
-import { type Callback, EVERY_ACTION, type Receiver } from '../dispatch/Receiver';
+import { type Callback, EVERY_ACTION, type Receiver, type Route } from '../dispatch/Receiver';
 import type { Router } from '../dispatch/Router';
 
-/** Checks the handlers that a store's constructor was given, and makes a route of each. */
-export function routeHandlers(receiver: Receiver, handlers: unknown = {}): void {
-  if (typeof handlers === 'function') return void receiver.route(EVERY_ACTION, handlers as Callback);
+/** Checks a store's handlers, and makes a route of each. */
+export function routesOf(receiver: Receiver, handlers: unknown = {}): Route[] {
+  if (typeof handlers === 'function') return [{ type: EVERY_ACTION, receiver, callback: handlers as Callback }];
   if (typeof handlers !== 'object' || !handlers) refuse(`${receiver.name()}'s handlers`, 'an object', handlers);
+  const routes: Route[] = [];
   for (const type of Reflect.ownKeys(handlers)) {
-    const handler: unknown = Reflect.get(handlers, type);
+    const callback = (handlers as Record<PropertyKey, Callback>)[type];
     if (type === 'undefined') refuse(`Each action type in ${receiver.name()}'s handlers`, 'a string', undefined);
-    if (typeof handler === 'function') receiver.route(type, handler as Callback);
+    if (typeof callback === 'function') routes.push({ type, receiver, callback });
     // What isn't enumerable is no mistake: a module namespace has such members besides its exports.
     else if ({}.propertyIsEnumerable.call(handlers, type))
-      refuse(`${receiver.name()}'s handler for ${String(type)}`, 'a function', handler);
+      refuse(`${receiver.name()}'s handler for ${String(type)}`, 'a function', callback);
   }
+  return routes;
 }
 
 /** Gives more handlers to a store that is registered already. One for a type that it handles takes the old one's place. */
 export function addHandlers(receiver: Receiver, { routes: lists }: Router, handlers: unknown): void {
   const { routes } = receiver;
-  const known = routes.length;
-  let added;
-  try {
-    routeHandlers(receiver, handlers);
-    if (routes.some((route) => route.type === EVERY_ACTION))
-      fail('BAD_ARGUMENT', `${receiver.name()}.registerActionHandlers needs all handlers to be by type.`);
-  } finally {
-    added = routes.splice(known);
-  }
+  const added = routesOf(receiver, handlers);
+  if ([...routes, ...added].some((route) => route.type === EVERY_ACTION))
+    fail('BAD_ARGUMENT', `${receiver.name()}.registerActionHandlers needs all handlers to be by type.`);
   for (const route of receiver.removed ? [] : added) {
     const { type } = route;
     const old = routes.find((each) => each.type === type);

@@ -52,7 +52,3 @@ export function instanceOf(router: Router, Class: StoreClass): StoreCore {
   registry.requested.add(Class);
   return core.initialize();
 }
-
-/** Runs `run` on the stores as they are without the changes of pending optimistic calls. */
-export const withConfirmedState = <Result>({ overlay }: Registry, run: () => Result): Result =>
-  overlay ? overlay.underneath(run) : run();

@@ -5,7 +5,7 @@ import { errors } from '../dispatch/thrown';
 import { follow, mayReplace } from '../journal/change';
 import { type Origin, withOrigin } from '../journal/origin';
 import { copy } from './plain';
-import { withConfirmedState } from './registry';
+import { withConfirmedState } from './StoreList';
 import type { StoreCore } from './StoreCore';
 import { syncsOf } from './sync';
 

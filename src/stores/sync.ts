@@ -2,7 +2,7 @@ import { enqueue, hold, syncs } from '../dispatch/queue';
 import { type Change, follow, type Reader, unfollow } from '../journal/change';
 import { onRollback } from '../journal/log';
 import { isProvisional, origin } from '../journal/origin';
-import { withConfirmedState } from './registry';
+import { withConfirmedState } from './StoreList';
 import type { StoreCore } from './StoreCore';
 
 /** What `syncWith` leaves among a store's clean-ups. Calling it ends the sync. */
