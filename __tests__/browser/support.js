@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { after, before } from 'node:test';
+import { stripVTControlCharacters } from 'node:util';
 import { build } from 'esbuild';
 import { launchChromium } from '../../scripts/chromium.js';
 
@@ -47,14 +48,16 @@ export async function startScript(args, cwd = root) {
     env: { ...process.env, PORT: '0' },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
+  const deadline = setTimeout(() => child.kill(), 120_000);
   const url = await new Promise((resolve, reject) => {
-    child.stdout.on('data', (text) =>
-      String(text)
-        .match(/http:\/\/127\.0\.0\.1:\d+/)
-        ?.forEach((match) => resolve(`${match}/`)),
-    );
-    child.on('exit', () => reject(new Error(`${args.join(' ')} ended without an address.`)));
-  });
+    let printed = '';
+    child.stdout.on('data', (text) => {
+      // With CI set, Vite colours the port. A piece of output may also end in the middle of it.
+      const [, address] = stripVTControlCharacters((printed += text)).match(/(http:\/\/127\.0\.0\.1:\d+)\D/) ?? [];
+      if (address) resolve(`${address}/`);
+    });
+    child.on('exit', () => reject(new Error(`${args.join(' ')} gave no address. It printed: ${printed}`)));
+  }).finally(() => clearTimeout(deadline));
   return { url, close: () => child.kill() };
 }
 

@@ -5,9 +5,6 @@ import { eventually, root, startScript, withBrowser } from '../browser/support.j
 import { readTutorial } from '../docs/tutorial.js';
 import { createProject, run, tarball } from './support.js';
 
-// With CI set, Vite colours the port in the address that it prints, and the address is then never recognised.
-process.env.NO_COLOR = '1';
-
 const newProfile = withBrowser();
 
 const texts = (page) => () => page.locator('li label').allTextContents();
