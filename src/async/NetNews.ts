@@ -1,9 +1,9 @@
-import { type EntityTable, MEMBERSHIP } from '../entities/EntityTable';
+import { type EntityTable, MEMBERSHIP, tableOf } from '../entities/EntityTable';
 import type { Change } from '../journal/change';
 import { onRollback } from '../journal/log';
 import { isProvisional, type Origin, origin, withOrigin } from '../journal/origin';
 import { deepEqual } from '../stores/deepEqual';
-import type { StoreCore } from '../stores/StoreCore';
+import { hasImmutableState, type StoreCore } from '../stores/StoreCore';
 import { keepEqualParts } from './keepEqualParts';
 
 type Table = EntityTable<unknown, unknown>;
@@ -24,8 +24,6 @@ interface Held {
   readonly rebased: Set<unknown>;
 }
 
-export const hasImmutableState = (core: StoreCore): boolean => !core.table && core.wholeState() === core.wholeState();
-
 /** Holds back the news of one rebase, and then tells listeners only of what came out different. */
 export class NetNews {
   private readonly stores = new Map<StoreCore, Held>();
@@ -34,7 +32,7 @@ export class NetNews {
   note(core: StoreCore): Held {
     let held = this.stores.get(core);
     if (!held) {
-      const { idList, valueList } = (core.table ?? {}) as Partial<Table>;
+      const { idList, valueList } = tableOf(core) ?? {};
       const { lastChange, lastOrigin } = core;
       held = { lastChange, lastOrigin, idList, valueList, marks: new Map(), first: new Map(), rebased: new Set() };
       this.stores.set(core, held);
@@ -67,7 +65,7 @@ export class NetNews {
       // A copy, since putting objects back marks their keys too.
       const marks = new Map(held.marks);
       withOrigin('rebase', () => {
-        if (core.table) settleRows(core.table as Table, held, marks);
+        if (core.table) settleRows(tableOf(core)!, held, marks);
         if (held.rebased.has(undefined)) settleState(core, held, marks);
       });
       return () => {

@@ -15,10 +15,10 @@ import { origin, withOrigin } from '../journal/origin';
 import { onReset } from '../scope/reset';
 import { copy, sameItems } from '../stores/plain';
 import { type Registry, registryOf } from '../stores/registry';
-import { StoreCore } from '../stores/StoreCore';
+import { hasImmutableState, StoreCore } from '../stores/StoreCore';
 import type { Overlay } from '../stores/StoreList';
 import { withDirectWrites } from './directWrites';
-import { hasImmutableState, NetNews } from './NetNews';
+import { NetNews } from './NetNews';
 
 /** The start action of an optimistic call. */
 export interface Start {

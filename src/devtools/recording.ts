@@ -7,7 +7,7 @@ import { initializedStores, registryOf } from '../stores/registry';
 import { withConfirmedState } from '../stores/StoreList';
 import { restore } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
-import type { EntityTable } from '../entities/EntityTable';
+import { type EntityTable, tableOf } from '../entities/EntityTable';
 import { pendingChangesOf, type Start } from '../async/PendingChanges';
 import { recordings } from '../async/unhandledFailure';
 import { routerOfTarget, storesByName, type Target, travel } from './target';
@@ -28,8 +28,6 @@ export interface Recording {
   /** Actions, and states that stores had at the start or were given without an action. */
   steps: Step[];
 }
-
-const tableOf = (core: StoreCore) => core.table as EntityTable<unknown, unknown> | undefined;
 
 /**
  * Records actions, with the state that they started from.

@@ -19,7 +19,7 @@ import { callAndIgnoreResult, type StoreCore } from '../stores/StoreCore';
 import { warnIfRowMutated } from './rowWarning';
 
 /** The rows behind an EntityStore. */
-export const tableOf = <T, Id>(store: { readonly [INTERNAL]: StoreCore; get(id: Id): T | undefined }) =>
+const rowsOf = <T, Id>(store: { readonly [INTERNAL]: StoreCore; get(id: Id): T | undefined }) =>
   store[INTERNAL].initialize().table as EntityTable<T, Id>;
 
 function write<T, Id>(table: EntityTable<T, Id>, id: Id, value: T): void {
@@ -82,37 +82,37 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
   /** How many rows there are. */
   get size(): number {
     if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], MEMBERSHIP);
-    return tableOf<T, Id>(this).rows.size;
+    return rowsOf<T, Id>(this).rows.size;
   }
 
   /** The row with this id. */
   get(id: Id): T | undefined {
     if (DEV && process.env.NODE_ENV !== 'production' && id !== undefined) noteRead(this[INTERNAL], id);
-    return tableOf<T, Id>(this).rows.get(id)?.value;
+    return rowsOf<T, Id>(this).rows.get(id)?.value;
   }
 
   /** Whether there is a row with this id. */
   has(id: Id): boolean {
     if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], new Presence(id, MEMBERSHIP));
-    return tableOf<T, Id>(this).rows.has(id);
+    return rowsOf<T, Id>(this).rows.has(id);
   }
 
   /** The ids in the order they were added: the same array until a row is added or removed. */
   ids(): readonly Id[] {
     if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL], MEMBERSHIP);
-    return tableOf<T, Id>(this).ids();
+    return rowsOf<T, Id>(this).ids();
   }
 
   /** The rows in the order they were added: the same array until one changes. */
   all(): readonly T[] {
     if (DEV && process.env.NODE_ENV !== 'production') noteRead(this[INTERNAL]);
-    return tableOf<T, Id>(this).values();
+    return rowsOf<T, Id>(this).values();
   }
 
   /** Adds a row, or replaces one in its place. A shallowly equal value changes nothing. */
   set(id: Id, value: T): void {
     if (id === undefined) refuse(`The id in ${this[INTERNAL].name()}.set`, 'defined', id);
-    const table = tableOf<T, Id>(this);
+    const table = rowsOf<T, Id>(this);
     const { overlay } = this[INTERNAL].registry;
     if (overlay) overlay.underneath(write.bind(undefined, table as EntityTable<unknown, unknown>, id, value));
     else write(table, id, value);
@@ -128,17 +128,17 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
 
   /** Removes a row. Returns whether there was one. */
   delete(id: Id): boolean {
-    return withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).remove(id));
+    return withConfirmedState(this[INTERNAL].registry, () => rowsOf<T, Id>(this).remove(id));
   }
 
   /** Removes all rows. */
   clear(): void {
-    hold(() => withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).replaceAll([])));
+    hold(() => withConfirmedState(this[INTERNAL].registry, () => rowsOf<T, Id>(this).replaceAll([])));
   }
 
   /** The rows as `[id, value]` pairs, in order. Typed loosely so that a subclass can add to it. */
   override dehydrate(): Untyped {
-    return tableOf<T, Id>(this).pairs();
+    return rowsOf<T, Id>(this).pairs();
   }
 
   /** Replaces all rows with these `[id, value]` pairs. Only the rows that differ wake their listeners. */
@@ -147,6 +147,6 @@ export class EntityStore<T, Id = string, A = Action> extends Store<A> {
     if (!Array.isArray(state) || state.findIndex((pair) => !isPair(pair)) >= 0) {
       fail('BAD_STATE', `${this[INTERNAL].name()} takes its state as an array of [id, value] pairs.`);
     }
-    hold(() => withConfirmedState(this[INTERNAL].registry, () => tableOf<T, Id>(this).replaceAll(state)));
+    hold(() => withConfirmedState(this[INTERNAL].registry, () => rowsOf<T, Id>(this).replaceAll(state)));
   }
 }

@@ -26,6 +26,9 @@ export interface Row<T, Id> {
   version: number;
 }
 
+/** A store's rows, if it is an EntityStore. */
+export const tableOf = (core: StoreCore) => core.table as EntityTable<unknown, unknown> | undefined;
+
 /** The rows of an EntityStore. Every write goes through `put` or `remove`, which journal it and tell listeners. */
 export class EntityTable<T, Id> implements Table {
   readonly rows = new RowMap<Id, Row<T, Id>>();

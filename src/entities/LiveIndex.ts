@@ -5,7 +5,7 @@ import { fail } from '../dispatch/errors';
 import type { Listener } from '../stores/Channel';
 import { unwatch, watch } from '../stores/source';
 import type { StoreCore } from '../stores/StoreCore';
-import type { EntityTable } from './EntityTable';
+import { tableOf } from './EntityTable';
 import { ALL, type Failure, Grouping } from './Grouping';
 import type { IndexOptions } from './indexOptions';
 import { ListFeed, type Owner } from './ListFeed';
@@ -33,7 +33,7 @@ export class LiveIndex implements Listener, Owner {
     private readonly core: StoreCore,
     options: IndexOptions<unknown, unknown>,
   ) {
-    const { rows } = core.initialize().table as EntityTable<unknown, unknown>;
+    const { rows } = tableOf(core.initialize())!;
     this.stores = new Set([core]);
     this.grouping = new Grouping(core, rows, options);
     this.log = WriteLog.of(core, rows);

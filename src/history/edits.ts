@@ -1,12 +1,12 @@
 /** What a step of history holds, and what taking it back would change now. */
-import type { EntityTable } from '../entities/EntityTable';
+import { tableOf } from '../entities/EntityTable';
 import type { Change } from '../journal/change';
 import { origin } from '../journal/origin';
 import { deepEqual } from '../stores/deepEqual';
 import { applyEdit } from '../stores/fields';
 import { copy } from '../stores/plain';
 import { replaceState } from '../stores/restore';
-import type { StoreCore } from '../stores/StoreCore';
+import { hasImmutableState, type StoreCore } from '../stores/StoreCore';
 
 /** A row or a whole state, at one moment. A row's `order` is its place, and is 0 if there is no such row. */
 export interface Version {
@@ -24,8 +24,6 @@ export interface Edit {
 
 const ABSENT: Version = { value: undefined, order: 0 };
 
-const tableOf = (core: StoreCore) => core.table as EntityTable<unknown, unknown>;
-
 const isSame = (a: Version, b: Version) => !a.order === !b.order && deepEqual(a.value, b.value);
 
 export const toEdit = ({ store, key, before, after, orderBefore = 1, orderAfter = 1 }: Change<StoreCore>): Edit => ({
@@ -37,7 +35,7 @@ export const toEdit = ({ store, key, before, after, orderBefore = 1, orderAfter 
 
 function current(core: StoreCore, id: unknown): Version {
   if (id === undefined) return { value: core.wholeState(), order: 1 };
-  const row = tableOf(core).rows.get(id);
+  const row = tableOf(core)!.rows.get(id);
   return row ? { value: row.value, order: row.order } : ABSENT;
 }
 
@@ -98,7 +96,7 @@ export function inFreePlaces(edits: readonly Edit[], mayBeTaken: (core: StoreCor
       taken.set(
         core,
         new Set(
-          tableOf(core)
+          tableOf(core)!
             .rows.values()
             .map((row) => row.order),
         ),
@@ -115,8 +113,8 @@ export function inFreePlaces(edits: readonly Edit[], mayBeTaken: (core: StoreCor
 export function write(core: StoreCore, id: unknown, value: unknown, place: number | undefined): void {
   if (id === undefined) {
     // A store that changes its state in place must not write to what history holds.
-    const state = core.wholeState() === core.wholeState() ? value : copy(value);
+    const state = hasImmutableState(core) ? value : copy(value);
     replaceState(core, origin, () => core.store.rehydrate!(state));
-  } else if (place === 0) tableOf(core).remove(id);
-  else tableOf(core).put(id, value, tableOf(core).rows.has(id) ? undefined : place);
+  } else if (place === 0) tableOf(core)!.remove(id);
+  else tableOf(core)!.put(id, value, tableOf(core)!.rows.has(id) ? undefined : place);
 }

@@ -1,5 +1,5 @@
 import { EntityStore } from '../entities/EntityStore';
-import type { EntityTable } from '../entities/EntityTable';
+import { tableOf } from '../entities/EntityTable';
 import { abort, commit, type Database, resultOf } from './Database';
 import type { Driver, Found } from './Driver';
 import { type Log, readText } from './format';
@@ -115,7 +115,7 @@ export function databaseDriver(database: Database, announce: (key: string, wasRe
       // A `rehydrate` or `merge` of the store's own takes whole states.
       const isByRow = core.hasOnlyRows() && core.store.rehydrate === EntityStore.prototype.rehydrate;
       if (!isByRow || rules.merge || subject.isInitializer) return undefined;
-      return new RowReplica(draft, core.table as EntityTable<unknown, unknown>);
+      return new RowReplica(draft, tableOf(core)!);
     },
   };
   return { driver, replace, interrupt };

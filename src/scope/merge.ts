@@ -1,6 +1,6 @@
 /** Adding a later page's state to what stores hold. */
 import { fail } from '../dispatch/errors';
-import type { EntityTable } from '../entities/EntityTable';
+import { tableOf } from '../entities/EntityTable';
 import { deepEqual } from '../stores/deepEqual';
 import { hasOwn } from '../stores/plain';
 import type { StoreCore } from '../stores/StoreCore';
@@ -27,8 +27,6 @@ function takesRows(core: StoreCore): boolean {
   while (!hasOwn(owner, 'dehydrate')) owner = Object.getPrototypeOf(owner);
   return core.hasOnlyRows() && core.store.rehydrate === owner.rehydrate;
 }
-
-const tableOf = (core: StoreCore) => core.table as EntityTable<unknown, unknown> | undefined;
 
 /** Whether `state` may change the store. One that it can't change must not be marked, or a render could loop. */
 export function wantsMerge(core: StoreCore, state: unknown, arrival: Arrival): boolean {

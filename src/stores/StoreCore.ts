@@ -48,6 +48,9 @@ export const callAndIgnoreResult: typeof callAsMethod = (core, code, action) => 
 export const displayNameOf = ({ store }: StoreCore): string | undefined =>
   store.displayName || (store.constructor as { displayName?: string }).displayName;
 
+/** Whether `dehydrate` gives the state itself, and not a new copy, so that two states can be compared by identity. */
+export const hasImmutableState = (core: StoreCore): boolean => !core.table && core.wholeState() === core.wholeState();
+
 /** The stores behind some sources, at any remove. */
 export const storesOf = (links: readonly Link[]): StoreCore[] =>
   links.flatMap(({ feed }) => (feed instanceof StoreCore ? [feed] : ([...(feed.stores ?? [])] as StoreCore[])));
