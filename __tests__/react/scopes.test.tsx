@@ -1,10 +1,13 @@
 /** @jest-environment jsdom */
 import { act, render, renderHook } from '@testing-library/react';
 import {
+  createIndex,
   createScope,
   defaultScope,
   derive,
+  deriveFamily,
   deserialize,
+  dispatcher,
   memoryStorage,
   persist,
   ScopeProvider,
@@ -41,6 +44,21 @@ test('classes resolve through the nearest provider, else defaultScope, and follo
   rerender(app(scopes[1]));
   act(() => scopes[1].dispatch({ type: 'ADD' }));
   expect(container.textContent).toBe('03');
+});
+
+describe.each([
+  ['a class', () => Rows, (rows) => rows.size],
+  ['a derived value', () => derive([Rows], (rows) => rows.size), (size) => size],
+  ['a member of a family', () => deriveFamily(() => derive([Rows], (rows) => rows.size))('a'), (size) => size],
+  ['a list of an index', () => createIndex(Rows).all, (list) => list.size],
+])('%s that is listed beside a store of the singleton', (_kind, makeSource, sizeOf) => {
+  test.each(['before', 'after'])('is read in the nearest scope when it comes %s it', (place) => {
+    const [shared, source, scope] = [new Counter(dispatcher), makeSource(), createScope({ stores: [Rows] })];
+    scope.dispatch({ type: 'SET', id: 'a', value: 'A' });
+    const sources = place === 'before' ? [source, shared] : [shared.key('a'), source];
+    const View = () => useStateFromStores(sources, (...values) => sizeOf(values[sources.indexOf(source)]));
+    expect(render(within(scope, <View />)).container.textContent).toBe('1');
+  });
 });
 
 test('useScope, useStore, useDispatch and useTask give stable things of the scope', async () => {

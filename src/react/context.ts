@@ -21,7 +21,7 @@ const optionalExport = <Name extends keyof typeof React>(name: Name): (typeof Re
 export const useExternalStore = /* @__PURE__ */ optionalExport('useSyncExternalStore');
 const readConditionally = /* @__PURE__ */ optionalExport('use');
 
-/** The router of a source that is a store, or a key of one. */
+/** The router of a source that is a store, or a key of one. A class or a derived value may be of any scope. */
 const ownRouter = (source: object): Router | undefined =>
   typeof source === 'object'
     ? ((source as AnyStore)[INTERNAL] || (source as Partial<KeySource<unknown>>).feed)?.router
