@@ -32,6 +32,30 @@ describe('register and dispatch', () => {
     expect(log).toEqual([1, 2, 3, 4]);
   });
 
+  test('what is added after a type was dispatched hears the next action of that type, in its place', () => {
+    const send = () => ['A', 'UNHANDLED'].map((type) => (d.dispatch({ type }), log.splice(0)));
+    const first = new Store(d);
+    new Store(d, { A: note(2) });
+    expect(send()).toEqual([[2], []]);
+    d.register(note(3));
+    expect(send()).toEqual([[2, 3], [3]]);
+    first.registerActionHandlers({ A: note(1), UNHANDLED: note(1) });
+    expect(send()).toEqual([
+      [1, 2, 3],
+      [1, 3],
+    ]);
+  });
+
+  test('a callback that has heard actions is let go of when it is unregistered', async () => {
+    new Store(d, { A() {} });
+    const callback = new WeakRef(note('heard'));
+    const token = d.register(callback.deref());
+    for (const type of ['A', 'UNHANDLED']) d.dispatch({ type });
+    d.unregister(token);
+    await heapUsed();
+    expect([log.length, callback.deref()]).toEqual([2, undefined]);
+  });
+
   test('a dispatch reads nothing of a store that ignores its type', () => {
     const idle = new Store(d, { B() {} }).initializeIfNeeded();
     d.dispatch({ type: 'A' });

@@ -21,39 +21,52 @@ export class Router {
   readonly routes: ListsByKey<Route> = new Map();
   /** Subscribers by action type, and interceptors under `EVERY_ACTION`. */
   readonly hooks: ListsByKey<Hook> = new Map();
+  /** What `routesFor` has given, until a route is added or removed. */
+  private readonly inOrder = new Map<unknown, Route[]>();
   /** How many receivers are running. */
   depth = 0;
   /** When the current action began, or 0 outside a dispatch. */
   startedAt = 0;
   private count = 0;
   /** The current action. */
-  declare action: unknown;
+  action: unknown = undefined;
   /** Work that must precede the next action: stores that are yet to initialize. */
-  declare setUp?: () => void;
-  declare observer?: Observer;
+  setUp: (() => void) | undefined = undefined;
+  observer: Observer | undefined = undefined;
   /** Stands in for `waitFor` outside a dispatch. Without it, waiting there is an error. */
   declare waitBetweenActions?: (receiver: Receiver) => void;
-  /** The routes of `EVERY_ACTION`, until a receiver is added or removed. It saves each action a look-up. */
-  declare private everyAction?: Route[];
   /** The failure that `waitFor` last passed on to a waiter. It is reported once, for its source. */
-  declare private relayed?: [error: unknown];
+  private relayed: [error: unknown] | undefined = undefined;
 
   /** `owner` is the Dispatcher around it; `dispatcherOf` gives it its type. */
   constructor(readonly owner: object) {}
 
   /** Returns its token. */
   add(receiver: Receiver): string {
-    this.everyAction = undefined;
     this.receivers.set((receiver.token = `ID_${(receiver.order = ++this.count)}`), receiver);
-    for (const route of receiver.routes) addTo(this.routes, route.type, receiver, route);
+    for (const route of receiver.routes) this.addRoute(route);
     return receiver.token;
   }
 
+  addRoute(route: Route): void {
+    this.inOrder.clear();
+    addTo(this.routes, route.type, route.receiver, route);
+  }
+
   remove(receiver: Receiver): void {
-    this.everyAction = undefined;
+    this.inOrder.clear();
     receiver.removed = true;
     this.receivers.delete(receiver.token);
     for (const route of receiver.routes) removeFrom(this.routes, route.type, receiver);
+  }
+
+  /** The routes that an action of this type takes, in the order that their receivers were registered. */
+  routesFor(type: unknown): Route[] {
+    const { routes, inOrder } = this;
+    // All types that have no handler share one entry, so that they leave nothing behind.
+    const key = routes.has(type) ? type : undefined;
+    if (!inOrder.has(key)) inOrder.set(key, [...listOf(routes, EVERY_ACTION), ...listOf(routes, key)].sort(byReceiver));
+    return inOrder.get(key)!;
   }
 
   /** The receiver for a token, a store or a store class. */
@@ -62,7 +75,7 @@ export class Router {
     const own = store && store[RESOLVE] && store[RESOLVE](this).feed;
     const token = own ? own.token : target;
     const receiver = this.receivers.get(token as string);
-    if (receiver && (!own || own === receiver)) return receiver;
+    if (receiver !== undefined && (!own || own === receiver)) return receiver;
     if (typeof token !== 'string') refuse(`An argument of ${method}`, 'a store or token', target);
     fail('UNKNOWN_TOKEN', `${method}: \`${own ? own.name() : target}\` does not map to a registered callback.`);
   }
@@ -73,7 +86,7 @@ export class Router {
     receiver.reachedAt = this.startedAt;
     receiver.depth = ++this.depth;
     try {
-      receiver.after?.forEach(this.waitFor, this);
+      if (receiver.after !== undefined) receiver.after.forEach(this.waitFor, this);
       if (callback !== undefined && !receiver.removed) {
         if (this.observer !== undefined)
           this.observer(receiver.handle.bind(receiver, callback, this.action), this.action, receiver);
@@ -110,24 +123,21 @@ export class Router {
         `Cannot dispatch in the middle of a dispatch. ${culprit} sent ${actionName(action)} in ${actionName(this.action)}.`,
       );
     }
-    const { routes, hooks } = this;
     const firstError = errors.length;
     const type = routeKey(action);
     this.setUp?.();
     suspects?.add(actionName(action));
 
     // Taken before any user code runs, so that what it adds starts with the next action.
-    const typed = listOf(routes, type);
-    const untyped = (this.everyAction ||= listOf(routes, EVERY_ACTION));
-    const subscribers = hooks.size && !isReplay && listOf(hooks, type);
+    const routes = this.inOrder.get(type) || this.routesFor(type);
+    const subscribers = this.hooks.size && !isReplay && listOf(this.hooks, type);
 
     const outer = enterAction();
     this.startedAt = actionStart;
     this.action = action;
-    if (!subscribers || !listOf(hooks, EVERY_ACTION).some(intercepts, this)) {
-      if (this.observer !== undefined)
-        attempt(this.observer.bind(this, deliver.bind(this, this, typed, untyped), action));
-      else deliver(this, typed, untyped);
+    if (!subscribers || !listOf(this.hooks, EVERY_ACTION).some(intercepts, this)) {
+      if (this.observer !== undefined) attempt(this.observer.bind(this, deliver.bind(this, this, routes), action));
+      else deliver(this, routes);
       if (subscribers) subscribers.forEach(queueSubscriber, this);
     }
     this.startedAt = 0;
@@ -144,13 +154,11 @@ function namesFrom({ receivers }: Router, depth: number): string[] {
   return names;
 }
 
-/** Merges the two lists by registration order. A plain loop, for the dispatch benchmarks. */
-function deliver(router: Router, typed: Route[], untyped: Route[]): void {
-  for (let t = 0, u = 0; t < typed.length || u < untyped.length;) {
-    const isTyped = u === untyped.length || (t < typed.length && typed[t].receiver.order < untyped[u].receiver.order);
-    const route = isTyped ? typed[t++] : untyped[u++];
-    router.run(route.receiver, route.callback);
-  }
+const byReceiver = (a: Route, b: Route) => a.receiver.order - b.receiver.order;
+
+/** A plain loop, for the dispatch benchmarks. */
+function deliver(router: Router, routes: Route[]): void {
+  for (let i = 0; i < routes.length; i++) router.run(routes[i].receiver, routes[i].callback);
   if (syncs.length) runSyncs();
 }
 

@@ -1,10 +1,9 @@
 /** Actions that are handled again. Their side effects have happened once, so they don't happen now. */
 import { routeKey } from './actions';
-import { listOf } from './callbackList';
 import { actionStart } from './clock';
 import { observe } from './observe';
 import { enterAction, leaveAction, waits, whileHeld } from './queue';
-import { EVERY_ACTION, handlerOf, type Receiver } from './Receiver';
+import { handlerOf, type Receiver } from './Receiver';
 import type { Router } from './Router';
 import { attempt } from './thrown';
 
@@ -19,10 +18,8 @@ export function replayAction(router: Router, action: unknown): void {
 }
 
 /** The receivers that hear an action, in the order they were registered. */
-export const receiversOf = ({ routes }: Router, action: unknown): Receiver[] =>
-  [...listOf(routes, routeKey(action)), ...listOf(routes, EVERY_ACTION)]
-    .map((route) => route.receiver)
-    .sort((a, b) => a.order - b.order);
+export const receiversOf = (router: Router, action: unknown): Receiver[] =>
+  router.routesFor(routeKey(action)).map((route) => route.receiver);
 
 /**
  * Has these receivers alone handle an action again, even one that has been removed since. No observer

@@ -1,4 +1,4 @@
-import { CallbackList, type Member } from '../dispatch/callbackList';
+import type { Member } from '../dispatch/callbackList';
 import { actionStart, clock } from '../dispatch/clock';
 import { changes, enqueue, type Job } from '../dispatch/queue';
 import { errors } from '../dispatch/thrown';
@@ -32,43 +32,50 @@ export class Channel implements Job {
   cause = 0;
   /** How many listeners it has. */
   size = 0;
-  // Most channels only ever have one listener, which needs no list. The mounting benchmark needs this.
+  // Most channels only ever have one listener, which needs no Map. The mounting benchmark needs this.
   private only: Listener | undefined = undefined;
   private onlyId: unknown = undefined;
-  private list: CallbackList<Listener> | undefined = undefined;
+  private many: Map<unknown, Listener> | undefined = undefined;
+  /** `many` as an array. It is replaced and never changed, so a listener that is added in a round is not in it. */
+  private snapshot: Listener[] | undefined = undefined;
 
   /** `version` is the time of the last change, or of the rollback that undid it. */
   constructor(public version: number) {}
 
   /** An id that is there already keeps its listener. */
   add(id: unknown, listener: Listener): void {
-    if (this.only) (this.list = new CallbackList()).add(this.onlyId, this.only);
-    if (this.list) this.list.add(id, listener);
-    this.only = this.list ? undefined : listener;
+    if (this.only) this.many = new Map().set(this.onlyId, this.only);
+    const { many } = this;
+    if (many && !many.has(id)) many.set(id, listener);
+    this.only = many ? undefined : listener;
     this.onlyId = this.only && id;
-    this.size = this.list ? this.list.members.size : 1;
+    this.size = many ? many.size : 1;
+    this.snapshot = undefined;
   }
 
   /** Returns whether no listener is left. */
   remove(id: unknown): boolean {
-    if (this.list) this.list.remove(id);
-    else if (this.only && id === this.onlyId) {
-      this.only.removed = true;
-      this.only = this.onlyId = undefined;
+    const { many } = this;
+    const listener = many ? many.get(id) : id === this.onlyId && this.only;
+    if (listener) {
+      listener.removed = true;
+      if (many) many.delete(id);
+      this.only = this.onlyId = this.snapshot = undefined;
+      this.size--;
     }
-    this.size = this.list ? this.list.members.size : this.only ? 1 : 0;
     return !this.size;
   }
 
   ids(): Iterable<unknown> {
-    return this.list ? this.list.members.keys() : [this.onlyId];
+    return this.many ? this.many.keys() : [this.onlyId];
   }
 
   /** Queues the news of a change made just now. If `isUndoable`, a rollback takes the news back. */
   announce(isUndoable: boolean, cause = actionStart || clock): void {
-    if (isUndoable) onRollback(this.setNews.bind(this, this.due, this.cause));
+    if (isUndoable) this.logNews();
     if (!this.due) enqueue(changes, this, this.size);
-    this.setNews(clock, cause);
+    this.due = clock;
+    this.cause = cause;
   }
 
   run(isDropped?: boolean): void {
@@ -79,11 +86,12 @@ export class Channel implements Job {
 
   hear(changedAt: number, cause: number): void {
     if (this.only !== undefined) tell(this.only, changedAt, cause);
-    else if (this.list) for (const listener of this.list.snapshot()) tell(listener, changedAt, cause);
+    else if (this.many)
+      for (const listener of (this.snapshot ||= [...this.many.values()])) tell(listener, changedAt, cause);
   }
 
-  private setNews(due: number, cause: number): void {
-    this.due = due;
-    this.cause = cause;
+  private logNews(): void {
+    const { due, cause } = this;
+    onRollback(() => Object.assign(this, { due, cause }));
   }
 }

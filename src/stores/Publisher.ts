@@ -56,10 +56,12 @@ export abstract class Publisher extends Receiver {
   /** Moves the versions that caches compare. Returns the channel that reaches the listeners of the key, or of all keys. */
   advance(key: unknown): Channel | undefined {
     this.version = tick();
-    if (key === undefined) {
-      this.everyKeyVersion = clock;
-      return this.everyKey;
-    }
+    if (key !== undefined) return this.advanceKey(key);
+    this.everyKeyVersion = clock;
+    return this.everyKey;
+  }
+
+  private advanceKey(key: unknown): Channel | undefined {
     if (this.table) this.table.touch(key);
     const channel = this.channels && this.channels.get(key);
     if (channel) channel.version = clock;

@@ -59,7 +59,7 @@ export const storesOf = (links: readonly Link[]): StoreCore[] =>
  * A store's internals: the one record under its symbol. It runs the store's code, and journals what that changes.
  *
  * Code that runs for every action, here and in `dispatch/`, compares with `undefined`. That costs V8
- * less than a test for truth, which the dispatch benchmarks need.
+ * less than a test for truth. Rare work has methods of its own, so that the rest is inlined. The dispatch benchmarks need both.
  */
 export class StoreCore<Instance = unknown> extends Publisher implements Feed<Instance>, Journaled {
   isInitialized = false;
@@ -103,8 +103,7 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   initialize(): this {
-    // Nothing provisional may get into its defaults.
-    if (!this.isInitialized) withConfirmedState(this.registry, setUp.bind(undefined, this.runInitialize.bind(this)));
+    if (this.isInitialized !== true) this.initializeNow();
     return this;
   }
 
@@ -213,6 +212,11 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
       this.readers = undefined;
       EventEmitter.prototype.removeAllListeners.call(this.store);
     });
+  }
+
+  private initializeNow(): void {
+    // Nothing provisional may get into its defaults.
+    withConfirmedState(this.registry, setUp.bind(undefined, this.runInitialize.bind(this)));
   }
 
   private runInitialize(): void {

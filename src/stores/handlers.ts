@@ -1,4 +1,3 @@
-import { addTo, listOf } from '../dispatch/callbackList';
 import { warnOnce } from '../dispatch/development';
 import { fail, refuse } from '../dispatch/errors';
 import { type Callback, EVERY_ACTION, type Receiver, type Route } from '../dispatch/Receiver';
@@ -21,23 +20,18 @@ export function routesOf(receiver: Receiver, handlers: unknown = {}): Route[] {
 }
 
 /** Gives more handlers to a store that is registered already. One for a type that it handles takes the old one's place. */
-export function addHandlers(receiver: Receiver, { routes: lists }: Router, handlers: unknown): void {
+export function addHandlers(receiver: Receiver, router: Router, handlers: unknown): void {
   const { routes } = receiver;
   const added = routesOf(receiver, handlers);
   if ([...routes, ...added].some((route) => route.type === EVERY_ACTION))
     fail('BAD_ARGUMENT', `${receiver.name()}.registerActionHandlers needs all handlers to be by type.`);
   for (const route of receiver.removed ? [] : added) {
-    const { type } = route;
-    const old = routes.find((each) => each.type === type);
-    if (old) {
-      old.callback = route.callback;
-      continue;
+    const old = routes.find((each) => each.type === route.type);
+    if (old) old.callback = route.callback;
+    else {
+      routes.push(route);
+      router.addRoute(route);
     }
-    routes.push(route);
-    // A type's routes are kept in the order that their receivers were registered.
-    const all = [...listOf(lists, type), route].sort((a, b) => a.receiver.order - b.receiver.order);
-    lists.delete(type);
-    for (const each of all) addTo(lists, type, each.receiver, each);
   }
 }
 
