@@ -76,25 +76,24 @@ describe('invalidations during a request', () => {
     scope.settled().then(settled);
     expect(requests).toHaveLength(1);
     await answer(0, 'old');
-    expect([await before, store.read('a'), requests.length, settled.mock.calls]).toEqual([
-      'old',
+    expect([store.read('a'), requests.length, settled.mock.calls]).toEqual([
       { status: 'pending', data: 'old', error: undefined },
       2,
       [],
     ]);
     await answer(1, 'new');
-    expect([await after, await store.fetch('a'), requests.length]).toEqual(['new', 'new', 2]);
+    expect([await before, await after, await store.fetch('a'), requests.length]).toEqual(['new', 'new', 'new', 2]);
   });
 
   test('are still answered if that request fails', async () => {
     const { store, requests, answer } = setUp();
     listenTo(store.key('a'));
-    store.fetch('a');
+    const before = store.fetch('a');
     store.invalidate();
     requests[0].reject('boom');
     await microtasks();
     await answer(1, 'new');
-    expect(store.read('a').data).toBe('new');
+    expect([store.read('a').data, await before]).toEqual(['new', 'new']);
   });
 
   test('restart it once if no view shows it, so a caller is answered however many come', async () => {
@@ -102,7 +101,9 @@ describe('invalidations during a request', () => {
     const first = store.fetch('a');
     for (let i = 0; i < 5; i++) store.invalidate('a');
     await answer(1, 'second');
-    expect([await first, requests.length]).toEqual(['second', 3]);
+    for (let i = 0; i < 5; i++) store.invalidate('a');
+    await answer(3, 'fourth');
+    expect([await first, requests.length]).toEqual(['fourth', 5]);
   });
 
   test('start nothing once the scope is disposed', async () => {

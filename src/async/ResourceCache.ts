@@ -67,9 +67,8 @@ export class ResourceCache<T, Id> {
     this.expectId(id);
     const key = keyOf(id);
     this.entries.use(key);
-    const flight = this.requests.inFlight(key);
-    if (flight) return (flight.next ?? flight.outcome).promise;
-    return this.isFresh(key) ? Promise.resolve(this.entries.read(key).data as T) : this.requests.start(id);
+    const isCached = !this.requests.inFlight(key) && this.isFresh(key);
+    return isCached ? Promise.resolve(this.entries.read(key).data as T) : this.requests.fetch(id);
   }
 
   invalidate(id?: Id): void {

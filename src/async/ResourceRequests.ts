@@ -12,6 +12,8 @@ export interface Flight<T, Id> {
   readonly id: Id;
   readonly startedAt: number;
   readonly outcome: Deferred<T>;
+  /** What `fetch` gave its callers: the outcome or, if an invalidation has overtaken that, the next one. */
+  readonly callers: Deferred<T>;
   /** Whether it took the place of a request that had not ended. */
   readonly isRestart: boolean;
   call?: TaskCall<T>;
@@ -45,19 +47,27 @@ export class ResourceRequests<T, Id> {
     return flight?.call && hasEnded(flight.call) ? undefined : flight;
   }
 
+  /** Joins the request in flight, or starts one. */
+  fetch(id: Id): Promise<T> {
+    const flight = this.inFlight(keyOf(id));
+    const callers = flight ? (flight.next ?? flight.callers) : deferred<T>();
+    if (!flight) void this.start(id, callers);
+    return callers.promise;
+  }
+
   /** Starts a request. It aborts an older one, and those who wait for that get this one's outcome. */
-  start(id: Id): Promise<T> {
+  start(id: Id, firstCallers = deferred<T>()): Promise<T> {
     const key = keyOf(id);
     const older = this.inFlight(key);
-    const outcome = older?.outcome ?? deferred<T>();
+    const { outcome, callers } = older ?? { outcome: deferred<T>(), callers: firstCallers };
     if (!runsTasks(this.scope) || this.core.isDestroyed) {
-      if (!older) outcome.reject(abortError(this.name));
+      if (!older) for (const waiters of [outcome, callers]) waiters.reject(abortError(this.name));
       return outcome.promise;
     }
     if (older) older.isSuperseded = true;
     older?.next?.resolve(outcome.promise as T);
     // A copy, since the caller may change its object while the request's actions still need it.
-    const flight: Flight<T, Id> = { id: copy(id), startedAt: Date.now(), outcome, isRestart: !!older };
+    const flight: Flight<T, Id> = { id: copy(id), startedAt: Date.now(), outcome, callers, isRestart: !!older };
     this.flights.set(key, flight);
     flight.call = this.scope.run(this.task, flight.id);
     flight.call.then(
@@ -70,16 +80,17 @@ export class ResourceRequests<T, Id> {
   /** Aborts a request, and gives `data` to those who wait for it. */
   answer(flight: Flight<T, Id>, data: T): void {
     flight.isSuperseded = true;
-    flight.outcome.resolve(data);
-    flight.next?.resolve(data);
+    for (const waiters of [flight.outcome, flight.callers, flight.next]) waiters?.resolve(data);
     flight.call?.abort();
   }
 
   private land(key: unknown, flight: Flight<T, Id>, settle: (waiters: Deferred<T>) => void, wasAborted = false): void {
     if (this.flights.get(key) === flight) this.flights.delete(key);
     if (flight.isSuperseded) return;
-    const { id, outcome, next } = flight;
+    const { id, outcome, callers, next } = flight;
     settle(outcome);
+    if (next) callers.resolve(next.promise as T);
+    else settle(callers);
     if (next && wasAborted) settle(next);
     else if (next) (this.inFlight(key)?.outcome.promise ?? this.start(id)).then(next.resolve, next.reject);
     this.onLanded(key, flight);
