@@ -1,5 +1,6 @@
 // The members that Discord's flavour of Flux has besides ours.
 import { Dispatcher, dispatcher, initialized, memoryStorage, PersistedStore, Store } from 'millrace/core';
+import { Store as FluxStore } from 'millrace/utils';
 import { expectError, logged } from '../support/helpers';
 
 let d, log;
@@ -55,6 +56,13 @@ describe('registerActionHandlers', () => {
     d.dispatch({ type: 'A' });
     expect(log).toEqual([]);
   });
+});
+
+test.each([Store, FluxStore])('a subclass may use the static `initialized` as a flag of its own (%#)', (Base) => {
+  class Once extends Base {}
+  const before = Once.initialized;
+  Once.initialized = true;
+  expect([before, Once.initialized, Store.initialized]).toEqual([undefined, true, initialized]);
 });
 
 test('the statics initialize and destroy the stores of the singleton', async () => {

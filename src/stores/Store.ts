@@ -66,8 +66,6 @@ function addEvent<S extends Store<Untyped>>(
 export class Store<A = Action> extends EventEmitter {
   /** The name in errors, developer tools and server state. Unlike a class name, it survives minifying. */
   declare static displayName?: string;
-  /** The promise `initialized`. It is untyped, so that a subclass may have a static of its own by this name. */
-  static initialized: Untyped = initialized;
   /** This instance's name, in place of its class's. */
   declare displayName?: string;
   declare readonly [INTERNAL]: StoreCore;
@@ -87,6 +85,15 @@ export class Store<A = Action> extends EventEmitter {
     if (DEV && process.env.NODE_ENV !== 'production') takeOverAfterReload(core);
     // eslint-disable-next-line prefer-rest-params -- the types leave out what is not supported
     if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(core, arguments[2]);
+  }
+
+  /** The promise `initialized`. Subclasses don't inherit it, and it is untyped, since they may use the name for a flag. */
+  static get initialized(): Untyped {
+    return this === Store ? initialized : undefined;
+  }
+
+  static set initialized(value: Untyped) {
+    Reflect.set({}, 'initialized', value, this);
   }
 
   /** Initializes the stores of the singleton dispatcher, as `initialize()` does. */
