@@ -125,10 +125,11 @@ export class Router {
     }
     const firstError = errors.length;
     const type = routeKey(action);
-    this.setUp?.();
-    suspects?.add(actionName(action));
+    if (this.setUp !== undefined) this.setUp();
+    if (suspects !== undefined) suspects.add(actionName(action));
 
     // Taken before any user code runs, so that what it adds starts with the next action.
+    // A type that is known takes one look-up, for the dispatch benchmarks.
     const routes = this.inOrder.get(type) || this.routesFor(type);
     const subscribers = this.hooks.size && !isReplay && listOf(this.hooks, type);
 

@@ -91,11 +91,9 @@ function flush(own: Frame): void {
   own.isFlushing = true;
   enterFlush();
   for (let round = 1, hasEnded; ; round++) {
-    if (waits.length > firstWait || effects.length) {
-      if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
-      if (!isTransaction && effects.length) runJobs(effects.splice(0), round);
-      if (waits.length > firstWait || (!isTransaction && effects.length)) continue;
-    }
+    if (waits.length > firstWait) runJobs(waits.splice(firstWait), round);
+    if (effects.length && !isTransaction) runJobs(effects.splice(0), round);
+    if (waits.length > firstWait || (effects.length && !isTransaction)) continue;
     if (!changes.length || isTransaction || own.batches) break;
     const start = clock;
     // Views that have no part in a loop must not miss their news.

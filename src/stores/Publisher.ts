@@ -70,8 +70,8 @@ export abstract class Publisher extends Receiver {
 
   /** Queues the news for the listeners of the whole store, and for those of a channel from `advance`. */
   announce(channel: Channel | undefined, isUndoable: boolean): void {
-    this.whole?.announce(isUndoable);
-    channel?.announce(isUndoable);
+    if (this.whole !== undefined) this.whole.announce(isUndoable);
+    if (channel !== undefined) channel.announce(isUndoable);
   }
 
   /** Has views and derived values look again, as after code that threw and may have written first. */
