@@ -12,6 +12,7 @@ import {
   memoryStorage,
   persist,
   PersistedStore,
+  ReduceStore,
   ScopeProvider,
   serialize,
   Store,
@@ -21,6 +22,7 @@ import {
   useTaskStatus,
 } from 'millrace';
 import * as React from 'react';
+import { flushSync } from 'react-dom';
 import { hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { Counter, deferred, listenTo, named, Rows, settle } from '../support/helpers';
@@ -103,6 +105,73 @@ describe("a view whose result is as the server had it doesn't render again, so a
   );
 
   test('mapped props', () => expectKept(connectStores([Rows], (_props, rows) => ({ all: rows.all(), pick() {} }))));
+});
+
+describe('an early change causes no mismatch, although it', () => {
+  class Value extends ReduceStore {
+    static displayName = 'Value';
+    constructor(d) {
+      super(d, { PUT: (_state, { value }) => value });
+    }
+    getInitialState() {
+      return { id: 1, seen: 'noon' };
+    }
+  }
+  class Label extends Rows {
+    note = 'none';
+    initialize() {
+      const update = () => (this.text = this.getStore(Value).getState().seen);
+      this.syncWith([Value], update);
+      update();
+    }
+  }
+  class Total extends Store {
+    initialize() {
+      this.n = this.getStore(Counter).getState();
+    }
+  }
+  const put = (value) => (scope) => scope.dispatch({ type: 'PUT', value });
+  const useValue = (isEqual) => useStateFromStores([Value], (store) => store.getState(), [], isEqual);
+
+  test.each([
+    [
+      'is in a store that is first built while hydrating',
+      () => useStateFromStores([Total], (total) => total.n),
+      (scope) => scope.dispatch({ type: 'ADD' }),
+      ['0', '1'],
+    ],
+    [
+      'is in another store, which this one reads',
+      () => useStateFromStores([Label], (label) => label.text),
+      put({ seen: 'night' }),
+      ['noon', 'night'],
+    ],
+    [
+      'is in a field that dehydrate leaves out',
+      () => useStateFromStores([Label], (label) => label.note),
+      (scope) => Object.assign(scope.get(Label), { note: 'some' }).emitChange(),
+      ['none', 'some'],
+    ],
+    [
+      'only reorders the keys of an object',
+      () => Object.values(useValue()).join(),
+      put({ seen: 'noon', id: 1 }),
+      ['1,noon', 'noon,1'],
+    ],
+    [
+      'is one that isEqual overlooks',
+      () => useValue((a, b) => a.id === b.id).seen,
+      put({ id: 1, seen: 'night' }),
+      ['noon', 'noon'],
+    ],
+  ])('%s', async (_name, View, change, texts) => {
+    const stores = [Value, Counter, Label];
+    const server = createScope({ stores });
+    const html = renderToString(within(server, <View />));
+    const client = createScope({ stores, state: stateOf(server) });
+    change(client);
+    expect([html, (await hydrate(html, within(client, <View />))).textContent]).toEqual(texts);
+  });
 });
 
 describe('a scoped store without dehydrate', () => {
@@ -265,6 +334,103 @@ describe('a persisted store that was built with new', () => {
     dispatcher.dispatch({ type: 'ADD' });
     const View = () => useStateFromStores([store], () => store.getState());
     expect((await hydrate('1', <View />)).textContent).toBe('1');
+  });
+
+  class Account extends ReduceStore {
+    constructor(d) {
+      super(d, { LOGIN: (state, { user }) => (user === state.user ? state : { ...state, user }) });
+    }
+    getInitialState() {
+      return { theme: 'light', user: 'nobody' };
+    }
+  }
+
+  test.each([{ theme: 'dark' }, { theme: 'dark', user: 'ann' }])(
+    'is read live after a boot action, which the server is taken to have had too, when %j is saved',
+    async (saved) => {
+      const store = new Account(dispatcher);
+      persist(store, { key: 'k', storage: await storageWith('k', saved) });
+      dispatcher.dispatch({ type: 'LOGIN', user: 'ann' });
+      const View = () => useStateFromStores([store], () => store.getState().user);
+      expect((await hydrate('ann', <View />)).textContent).toBe('ann');
+    },
+  );
+
+  test('keeps a boot action that came before a slow load, and hides the load', async () => {
+    const [store, load] = [new Account(dispatcher), deferred()];
+    persist(store, { key: 'k', storage: { ...memoryStorage(), getItem: () => load.promise } });
+    dispatcher.dispatch({ type: 'LOGIN', user: 'ann' });
+    load.resolve('{"theme":"dark"}');
+    await settle();
+    const View = () => useStateFromStores([store], () => Object.values(store.getState()).join());
+    expect((await hydrate('light,ann', <View />)).textContent).toBe('dark,ann');
+  });
+
+  describe('loses nothing that it leaves out of what it saves', () => {
+    /** Logs in between the hydration of one view and that of another. */
+    async function hydrateAroundLogin(View, html) {
+      const lazy = lazily();
+      lazy.leave();
+      const app = (
+        <>
+          <View />|{lazy.boundary(<View />)}
+        </>
+      );
+      const container = await hydrate(`${html}<!-- -->|<!--$-->${html}<!--/$-->`, app);
+      act(() => dispatcher.dispatch({ type: 'LOGIN', user: 'ann' }));
+      await lazy.arrive();
+      return container.textContent;
+    }
+
+    test('as a ReduceStore with a dehydrate of its own', async () => {
+      class Partly extends Account {
+        dehydrate() {
+          return { theme: this.getState().theme };
+        }
+      }
+      const store = new Partly(dispatcher);
+      persist(store, { key: 'k', storage: await storageWith('k', { theme: 'dark' }) });
+      const View = () => useStateFromStores([store], () => store.getState().theme);
+      expect(await hydrateAroundLogin(View, 'light')).toBe('dark|dark');
+      expect(store.getState()).toEqual({ theme: 'dark', user: 'ann' });
+    });
+
+    test.each([true, false])('as a PersistedStore whose handler returns %s', async (result) => {
+      const storage = await storageWith('k', { theme: 'dark' });
+      let theme, user;
+      class Session extends PersistedStore {
+        static persistKey = 'k';
+        static storage = storage;
+        initialize(saved) {
+          [theme, user] = [saved?.theme ?? 'light', undefined];
+        }
+        getState() {
+          return { theme };
+        }
+      }
+      const store = new Session(dispatcher, { LOGIN: (action) => ((user = action.user), result) });
+      await hydrateAroundLogin(() => useStateFromStores([store], () => typeof theme), 'string');
+      expect([theme, user]).toEqual(['dark', 'ann']);
+    });
+  });
+
+  test('may be loaded by the very view that hydrates', async () => {
+    const storage = await storageWith('k', { text: 'saved' });
+    class Note extends PersistedStore {
+      static persistKey = 'k';
+      static storage = storage;
+      initialize(saved) {
+        this.text = saved?.text ?? 'blank';
+      }
+      getState() {
+        return { text: this.text };
+      }
+    }
+    const store = new Note(dispatcher);
+    const View = () => useStateFromStores([store], () => store.text);
+    const container = Object.assign(document.createElement('div'), { innerHTML: 'blank' });
+    await act(async () => flushSync(() => roots.push(hydrateRoot(container, <View />))));
+    expect(container.textContent).toBe('saved');
   });
 
   test('hydrates in a late boundary after a slow load, and spares a view that the load left alone', async () => {

@@ -61,6 +61,17 @@ describe.each([
   });
 });
 
+test('a selector runs again in a new scope, even if its sources stand for the same things there', () => {
+  const total = derive([new Counter(dispatcher)], (store) => store.getState());
+  function Price() {
+    const { env } = useScope();
+    return useStateFromStores([total], (n) => `${n} ${env}`, []);
+  }
+  const { container, rerender } = render(within(createScope({ env: 'EUR' }), <Price />));
+  rerender(within(createScope({ env: 'USD' }), <Price />));
+  expect(container.textContent).toBe('0 USD');
+});
+
 test('useScope, useStore, useDispatch and useTask give stable things of the scope', async () => {
   const scope = createScope({ env: 'env' });
   const echo = task('ECHO', ({ env }, word) => `${env} ${word}`);

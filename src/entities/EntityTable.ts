@@ -121,7 +121,7 @@ export class EntityTable<T, Id> implements Table {
   }
 
   differOutsideRows(first: unknown, second: unknown): boolean {
-    return !deepEqual(first, second, (a, b) => pairLists.has(a) && pairLists.has(b));
+    return !deepEqual(first, second, { shortcut: (a, b) => pairLists.has(a) && pairLists.has(b) });
   }
 
   touch(key: unknown): void {

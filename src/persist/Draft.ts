@@ -1,5 +1,5 @@
 import { transaction } from '../dispatch/transaction';
-import { noteLoad } from '../scope/beforeLoad';
+import { noteLoad } from '../scope/loads';
 import { withConfirmedState } from '../stores/StoreList';
 import { replaceState } from '../stores/restore';
 import type { StoreCore } from '../stores/StoreCore';
@@ -86,9 +86,9 @@ export class Draft {
     const { subject, hasState } = this;
     this.hasState = true;
     this.isDirty = false;
+    if (!hasState) subject.apply(state);
     if (state !== undefined) noteLoad(this.core, !hasState);
     if (hasState) replaceState(this.core, 'storage', () => subject.apply(state));
-    else subject.apply(state);
   }
 
   /** Writes to the store on behalf of the storage. */

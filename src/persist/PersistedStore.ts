@@ -5,6 +5,7 @@ import { refuse } from '../dispatch/errors';
 import { INTERNAL } from '../dispatch/internal';
 import { batch } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
+import { hideLoadsFromHydration } from '../scope/beforeLoad';
 import { warnOfBand } from '../stores/handlers';
 import { copy, hasOwn, isPlainObject, setOwn } from '../stores/plain';
 import { expectOverride } from '../stores/ReduceStore';
@@ -93,6 +94,8 @@ export class PersistedStore<State = Untyped, A = Action> extends Store<A> {
     if (DEV && process.env.NODE_ENV !== 'production') warnOfBand(this[INTERNAL], arguments[2]);
     const core: PersistedCore = this[INTERNAL];
     core.defaults = () => undefined;
+    // A hydrating view may be the first to use it, and so be what loads it.
+    hideLoadsFromHydration();
     core.onInitialize = () => {
       core.saver = createSaver(core, optionsOf(Class), {
         read: () => this.getState(),

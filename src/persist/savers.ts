@@ -3,6 +3,7 @@ import { DEV, warnOnce } from '../dispatch/development';
 import type { Dispatcher } from '../dispatch/Dispatcher';
 import { batch } from '../dispatch/queue';
 import { attempt } from '../dispatch/thrown';
+import { hideLoadsFromHydration } from '../scope/beforeLoad';
 import { everyReset } from '../scope/reset';
 import { initializedStores, routerOf } from '../stores/registry';
 import type { StoreCore } from '../stores/StoreCore';
@@ -35,6 +36,7 @@ export function createSaver(core: StoreCore, options: PersistOptions, subject: S
             : 'Give each its own key.'),
       );
   }
+  hideLoadsFromHydration();
   return new Saver(core, settings, subject);
 }
 

@@ -1,3 +1,4 @@
+import type { Router } from '../dispatch/Router';
 import type { Box, Select } from '../scope/serverView';
 import { hearOfRollback, type Listener } from '../stores/Channel';
 import { sameItems } from '../stores/plain';
@@ -7,8 +8,8 @@ import { type Deps, type IsEqual, Selection } from './Selection';
 const linksIfSame = (old: Selection | undefined, links: readonly Link[]) =>
   old && sameLinks(old.links, links) && old.links;
 
-const ifReusable = (old: Selection | undefined, links: readonly Link[], deps: Deps) =>
-  deps && linksIfSame(old, links) && old!.deps && sameItems(old!.deps, deps) && old;
+const ifReusable = (old: Selection | undefined, router: Router, links: readonly Link[], deps: Deps) =>
+  deps && linksIfSame(old, links) && old!.router === router && old!.deps && sameItems(old!.deps, deps) && old;
 
 /**
  * The one selector observer, under every hook and wrapper: one for each use, as long as its component lives.
@@ -26,14 +27,14 @@ export class Observer implements Listener {
   private told: Box | undefined = undefined;
   private onChange: (() => void) | undefined = undefined;
 
-  /** The selection for one render: an earlier one if its sources and deps are the same. */
-  render(links: readonly Link[], select: Select, deps: Deps, isEqual: IsEqual): Selection {
+  /** The selection for one render: an earlier one if its scope, sources and deps are the same. */
+  render(router: Router, links: readonly Link[], select: Select, deps: Deps, isEqual: IsEqual): Selection {
     const { committed, latest } = this;
     const before = committed || latest;
     const selection =
-      ifReusable(committed, links, deps) ||
-      ifReusable(latest, links, deps) ||
-      new Selection(this, linksIfSame(before, links) || links, deps, select, isEqual, before && before.box);
+      ifReusable(committed, router, links, deps) ||
+      ifReusable(latest, router, links, deps) ||
+      new Selection(this, router, linksIfSame(before, links) || links, deps, select, isEqual, before && before.box);
     selection.select = select;
     selection.isEqual = isEqual;
     hearOfRollback(this);

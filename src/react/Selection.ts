@@ -1,5 +1,6 @@
 import { clock } from '../dispatch/clock';
 import { DEV } from '../dispatch/development';
+import type { Router } from '../dispatch/Router';
 import type { Box, Hydrating, Select } from '../scope/serverView';
 import { warnIfMutated } from '../stores/mutationWarning';
 import { lastChange, type Link, readAll } from '../stores/source';
@@ -30,6 +31,7 @@ export class Selection implements Hydrating {
 
   constructor(
     owner: Owner,
+    readonly router: Router,
     readonly links: readonly Link[],
     readonly deps: Deps,
     public select: Select,

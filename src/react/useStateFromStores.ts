@@ -40,9 +40,9 @@ export function useStateFromStores<const S extends Sources, Value>(
     deps &&= [...deps, edition];
   }
   const router = useRouterFor(sources);
-  const selection = observer.render(linksOf(sources, router), select as Select, deps, isEqual as IsEqual);
+  const selection = observer.render(router, linksOf(sources, router), select as Select, deps, isEqual as IsEqual);
   const { subscribe, getSnapshot } = selection;
-  const getServerSnapshot = serverView ? serverView.bind(undefined, selection, sources, router) : getSnapshot;
+  const getServerSnapshot = serverView ? serverView.bind(undefined, selection, sources) : getSnapshot;
   selection.rendered = useExternalStore(subscribe, getSnapshot, getServerSnapshot);
   const { value } = selection.rendered;
   // eslint-disable-next-line react-hooks/rules-of-hooks -- the condition never changes

@@ -74,7 +74,7 @@ export class ServerCopy implements Copy {
     if (!core.hasProtocol()) return true;
     const at = Math.max(core.lastChange, copied.lastChange);
     if (this.compared.get(core)?.at !== at)
-      this.compared.set(core, { at, isSame: deepEqual(core.wholeState(), copied.wholeState()) });
+      this.compared.set(core, { at, isSame: deepEqual(core.wholeState(), copied.wholeState(), { isOrdered: true }) });
     return this.compared.get(core)!.isSame;
   }
 

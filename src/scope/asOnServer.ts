@@ -34,34 +34,38 @@ export function setWithoutLoads(implementation: WithoutLoads): void {
   setServerView(readAsSent);
 }
 
-function readAsSent(view: Hydrating, sources: Sources, router: Router): Box {
-  return (view.sent ||= asOnServer(view, sources, router)) || view.read();
+function readAsSent(view: Hydrating, sources: Sources): Box {
+  return (view.sent ||= asOnServer(view, sources)) || view.read();
 }
 
 /**
- * Gives nothing if the live stores are as the server had them.
+ * Gives nothing if there is only the live result to go by.
  *
  * A view that is given another box than its live one renders again at once, and a Suspense boundary
- * below it that is yet to hydrate then drops the server's HTML. So it gets the live box wherever it can.
+ * below it that is yet to hydrate then drops the server's HTML. So the two are one wherever they can be.
  */
-function asOnServer(view: Hydrating, sources: Sources, router: Router): Box | undefined {
+function asOnServer(view: Hydrating, sources: Sources): Box | undefined {
   const { select } = view;
-  const stores = storesOf(view.links);
-  const copy = copies.get(router);
-  // A source with no store behind it, such as a task's status, has nothing to compare.
-  const differs = !!copy && !(stores.length && stores.every((core) => copy.matches(core)));
-  const links = differs ? resolve(sources, copy.router()) : view.links;
+  // Initializing a store is what loads it.
+  const stores = storesOf(view.links).map((core) => core.initialize());
+  const copy = copies.get(view.router);
+  const links = copy ? resolve(sources, copy.router()) : view.links;
   const run = () => selectFrom(links, select);
   const unloaded = withoutLoads?.(links, run);
-  const sent = unloaded ?? (differs ? { value: run() } : undefined);
+  const sent = unloaded ?? (copy && { value: run() });
   if (!sent) return undefined;
+  // Functions and instances can't be compared, so the stores that they come from are. A task's status has none.
+  const areStoresAsSent = () => !unloaded && stores.length > 0 && stores.every((core) => copy!.matches(core));
   try {
     const live = view.read();
-    if (!deepEqual(sent.value, live.value) && !view.isEqual(sent.value, live.value)) return sent;
+    if (!deepEqual(sent.value, live.value, { isOrdered: true, otherwise: areStoresAsSent })) {
+      if (!view.isEqual(sent.value, live.value)) return sent;
+      view.box = sent;
+    }
     // The next view to hydrate takes the loads out again, which moves versions and changes nothing.
     const readAt = clock;
     if (unloaded) view.isUpToDate = () => stores.every((core) => core.lastChange <= readAt);
-    return live;
+    return view.box;
   } catch {
     // React meets the error again once it has hydrated, unless the parent removes this view first.
     return sent;

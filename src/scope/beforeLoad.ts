@@ -12,21 +12,13 @@ import type { Link } from '../stores/source';
 import { type StoreCore, storesOf } from '../stores/StoreCore';
 import { syncsOf } from '../stores/sync';
 import { sentFor, setWithoutLoads } from './asOnServer';
+import { loads, mayGoBack } from './loads';
 import type { Box } from './serverView';
 
-const unloaded = /* @__PURE__ */ new WeakMap<StoreCore, unknown>();
 const rowsByPairs = /* @__PURE__ */ new WeakMap<object, Map<unknown, unknown>>();
 
-/** Call it before a store is given saved state. `isBlank` if that is its first `initialize`, so that it has no state yet. */
-export function noteLoad(core: StoreCore, isBlank?: boolean): void {
-  if (typeof document === 'undefined' || unloaded.has(core)) return;
-  try {
-    unloaded.set(core, isBlank ? undefined : copy(core.wholeState()));
-    setWithoutLoads(withoutLoads);
-  } catch {
-    // It has no state to give before its load, so no server has rendered it.
-  }
-}
+/** Call it for a store that will load saved state. An app with no such store then has none of this code. */
+export const hideLoadsFromHydration = (): void => setWithoutLoads(withoutLoads);
 
 function rowsOf(pairs: [unknown, unknown][]): Map<unknown, unknown> {
   if (!rowsByPairs.has(pairs)) rowsByPairs.set(pairs, new Map(pairs));
@@ -35,7 +27,7 @@ function rowsOf(pairs: [unknown, unknown][]): Map<unknown, unknown> {
 
 function unload(core: StoreCore, links: readonly Link[]): void {
   // The store may have refused the server's state in favour of its own.
-  const state = sentFor(core) ?? unloaded.get(core);
+  const state = sentFor(core) ?? loads.get(core)!.before;
   // Each row of a long list takes back its own row alone, or hydrating the list would cost its length squared.
   const rows = core.hasOnlyRows() && rowsOf(state as [unknown, unknown][]);
   if (!rows || !links.every(({ feed, key }) => feed === core && rows.has(key)))
@@ -49,7 +41,7 @@ function reachedByLoads(stores: StoreCore[], seen = new Set<StoreCore>(), reache
     if (seen.has(core)) continue;
     const sources = syncsOf(core).flatMap((sync) => sync.sources);
     reachedByLoads(sources, seen.add(core), reached);
-    if (unloaded.has(core) || sources.some((source) => reached.has(source))) reached.add(core);
+    if ((loads.has(core) || sources.some((source) => reached.has(source))) && mayGoBack(core)) reached.add(core);
   }
   return reached;
 }
@@ -84,6 +76,7 @@ function withoutLoads(links: readonly Link[], select: () => unknown): Box | unde
     (core) => !core.hasProtocol(),
   );
   const syncs = followers.flatMap(syncsOf);
+  const states = new Map([...reached].map((core) => [core, core.state]));
   let outcome!: Box | { error: unknown };
   // Under this origin, nothing is saved and no listener is told.
   hold(() =>
@@ -92,7 +85,7 @@ function withoutLoads(links: readonly Link[], select: () => unknown): Box | unde
       savepoint(() => {
         try {
           for (const core of reached) {
-            if (unloaded.has(core)) unload(core, links);
+            if (loads.has(core)) unload(core, links);
             else resync(core);
           }
           outcome = { value: detach(select()) };
@@ -101,6 +94,8 @@ function withoutLoads(links: readonly Link[], select: () => unknown): Box | unde
         }
         return false;
       });
+      // The rollback went through `dehydrate`, which may give only a part of a ReduceStore's state.
+      states.forEach((state, core) => (core.state = state));
       for (const core of reached) if (!core.hasProtocol()) resync(core);
       for (const sync of syncs) for (const source of sync.sources) follow(source, sync);
     }),

@@ -22,7 +22,7 @@ export const isPairs = (state: unknown): state is Pairs =>
   Array.isArray(state) && Array.from(state).every((pair) => Array.isArray(pair) && pair.length === 2);
 
 /** Whether both halves of its protocol are EntityStore's own, so that its state is just its rows. */
-function takesRows(core: StoreCore): boolean {
+export function takesRows(core: StoreCore): boolean {
   let owner = core.store;
   while (!hasOwn(owner, 'dehydrate')) owner = Object.getPrototypeOf(owner);
   return core.hasOnlyRows() && core.store.rehydrate === owner.rehydrate;

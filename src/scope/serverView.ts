@@ -11,11 +11,14 @@ export interface Box {
 
 /** A selector that React is hydrating. */
 export interface Hydrating {
+  readonly router: Router;
   readonly links: readonly Link[];
   readonly select: Select;
   isEqual(a: unknown, b: unknown): boolean;
   /** Its result on the live stores. */
   read(): Box;
+  /** What `read` last gave. It gives that again for as long as `isEqual` accepts it. */
+  box: Box | undefined;
   /** The result that the server had, once that is known. */
   sent?: Box;
   /** Until it is on screen: whether that result still holds, although the versions of its stores have moved. */
@@ -23,7 +26,7 @@ export interface Hydrating {
 }
 
 /** Gives the result that the server had. While it is unset, the live stores are as the server had them. */
-export let serverView: ((view: Hydrating, sources: Sources, router: Router) => Box) | undefined;
+export let serverView: ((view: Hydrating, sources: Sources) => Box) | undefined;
 
 export function setServerView(implementation: typeof serverView): void {
   serverView = implementation;

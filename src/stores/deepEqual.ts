@@ -1,12 +1,18 @@
-import { hasOwn, isPlainObject } from './plain';
+import { hasOwn, isPlainObject, sameItems } from './plain';
 
 /** Values nested deeper than this are taken to differ, which is always the safe answer. */
 const MAX_DEPTH = 1100;
 /** Cycles are looked for only below this depth, so that ordinary rows need no Map. */
 const CYCLE_DEPTH = 16;
 
-/** Says that two objects are equal without looking inside them. */
-type Shortcut = (a: object, b: object) => boolean;
+interface Rules {
+  /** Says that two objects are equal without looking inside them. */
+  shortcut?(a: object, b: object): boolean;
+  /** Whether the order of a plain object's keys counts. */
+  isOrdered?: boolean;
+  /** Decides for two functions, or two instances of one class, that can't be looked into. */
+  otherwise?(): boolean;
+}
 
 const kindOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
 
@@ -25,11 +31,12 @@ function contentsOf(value: object): unknown[] | undefined {
  * Compares plain objects, arrays, Maps, Sets, Dates and typed arrays by what they hold, at any depth.
  * Instances of other classes are equal only if they are the same object, or if their `equals` says so.
  */
-export function deepEqual(first: unknown, second: unknown, shortcut?: Shortcut): boolean {
+export function deepEqual(first: unknown, second: unknown, { shortcut, isOrdered, otherwise }: Rules = {}): boolean {
   let assumed: Map<object, Set<object>> | undefined;
 
   function equal(a: unknown, b: unknown, depth: number): boolean {
     if (Object.is(a, b)) return true;
+    if (typeof a === 'function') return typeof b === 'function' && !!otherwise?.();
     if (typeof a !== 'object' || typeof b !== 'object' || !a || !b || depth > MAX_DEPTH) return false;
     if (shortcut && shortcut(a, b)) return true;
     if (depth > CYCLE_DEPTH) {
@@ -45,6 +52,7 @@ export function deepEqual(first: unknown, second: unknown, shortcut?: Shortcut):
     if (isPlainObject(a)) {
       const keys = Object.keys(a);
       if (!isPlainObject(b) || keys.length !== Object.keys(b).length) return false;
+      if (isOrdered && !sameItems(keys, Object.keys(b))) return false;
       for (const key of keys) if (!hasOwn(b, key) || !equal(a[key], b[key], depth + 1)) return false;
       return true;
     }
@@ -52,7 +60,8 @@ export function deepEqual(first: unknown, second: unknown, shortcut?: Shortcut):
     if (contents) return kindOf(a) === kindOf(b) && equal(contents, contentsOf(b), depth);
     // Such as the collections of Immutable.js.
     const { equals, hashCode } = a as { equals?: (other: unknown) => unknown; hashCode?: unknown };
-    return !!hashCode && typeof equals === 'function' && equals.call(a, b) === true;
+    if (hashCode && typeof equals === 'function' && equals.call(a, b) === true) return true;
+    return a.constructor === b.constructor && !!otherwise?.();
   }
 
   return equal(first, second, 0);
