@@ -11,7 +11,8 @@ export function timeEach(step, { batchMs = 25, batches = 10 } = {}) {
     return performance.now() - start;
   }
   let size = 1;
-  while (runBatch(size) < batchMs) size *= 2;
+  // Twice, or one long garbage collection would leave the batches too short to warm anything up.
+  while (runBatch(size) < batchMs || runBatch(size) < batchMs) size *= 2;
   const times = Array.from({ length: batches * 2 }, () => runBatch(size)).slice(batches);
   return { ns: (Math.min(...times) * 1e6) / size, calls };
 }
