@@ -49,7 +49,8 @@ export class Router {
   }
 
   addRoute(route: Route): void {
-    this.inOrder.clear();
+    // Clearing allocates, even when it is empty, as the request benchmark shows.
+    if (this.inOrder.size) this.inOrder.clear();
     addTo(this.routes, route.type, route.receiver, route);
   }
 
