@@ -5,11 +5,11 @@ import { build } from 'esbuild';
 // The check fails past a `ceiling`.
 const imports = [
   { names: 'Dispatcher', ceiling: 3100 },
-  { names: 'dispatcher, Store, useStateFromStores', ceiling: 10_000 },
-  { names: 'dispatcher, ReduceStore, EntityStore, derive, useStateFromStores' },
-  { names: 'dispatcher, EntityStore, createIndex, useStateFromStores' },
-  { names: 'dispatcher, ReduceStore, useStateFromStores, persist' },
-  { names: '*' },
+  { names: 'dispatcher, Store, useStateFromStores', ceiling: 9850 },
+  { names: 'dispatcher, ReduceStore, EntityStore, derive, useStateFromStores', ceiling: 13_350 },
+  { names: 'dispatcher, EntityStore, createIndex, useStateFromStores', ceiling: 16_100 },
+  { names: 'dispatcher, ReduceStore, useStateFromStores, persist', ceiling: 30_500 },
+  { names: '*', ceiling: 60_000 },
 ];
 
 for (const { names, ceiling } of imports) {
@@ -26,6 +26,6 @@ for (const { names, ceiling } of imports) {
     write: false,
   });
   const bytes = gzipSync(outputFiles[0].contents, { level: 9 }).length;
-  console.log(`${String(bytes).padStart(6)} bytes  ${names}${ceiling ? ` (ceiling ${ceiling})` : ''}`);
+  console.log(`${String(bytes).padStart(6)} bytes  ${names} (ceiling ${ceiling})`);
   if (bytes > ceiling) process.exitCode = 1;
 }
