@@ -131,6 +131,17 @@ describe('prime', () => {
     expectError(() => store.prime(undefined, 1), 'BAD_ARGUMENT', /id of Profiles/);
   });
 
+  test("from a listener of a request's start ends that request, and later ones are answered", async () => {
+    const { store, requests, answer } = setUp();
+    const off = store.key('a').addChangeListener(() => (off(), store.prime('a', 'primed')));
+    expect([await store.fetch('a'), store.read('a').data]).toEqual(['primed', 'primed']);
+    listenTo(store.key('a'));
+    store.invalidate('a');
+    const again = store.fetch('a');
+    await answer(requests.length - 1, 'new');
+    expect(await again).toBe('new');
+  });
+
   test('outranks the response on its way, and answers those who wait', async () => {
     const { store, requests, answer } = setUp();
     listenTo(store.key('a'));

@@ -44,7 +44,7 @@ export class ResourceRequests<T, Id> {
   /** The request whose ending action is yet to come. */
   inFlight(key: unknown): Flight<T, Id> | undefined {
     const flight = this.flights.get(key);
-    return flight?.call && hasEnded(flight.call) ? undefined : flight;
+    return flight?.isSuperseded || (flight?.call && hasEnded(flight.call)) ? undefined : flight;
   }
 
   /** Joins the request in flight, or starts one. */
@@ -70,6 +70,8 @@ export class ResourceRequests<T, Id> {
     const flight: Flight<T, Id> = { id: copy(id), startedAt: Date.now(), outcome, callers, isRestart: !!older };
     this.flights.set(key, flight);
     flight.call = this.scope.run(this.task, flight.id);
+    // A listener of its start action may have answered it, when there was no call to abort yet.
+    if (flight.isSuperseded) flight.call.abort();
     flight.call.then(
       (data) => this.land(key, flight, (waiters) => waiters.resolve(data)),
       (error) => this.land(key, flight, (waiters) => waiters.reject(error), error?.code === 'ABORTED'),
