@@ -162,7 +162,7 @@ describe('an early change causes no mismatch, although it', () => {
       'is one that isEqual overlooks',
       () => useValue((a, b) => a.id === b.id).seen,
       put({ id: 1, seen: 'night' }),
-      ['noon', 'noon'],
+      ['noon', 'night'],
     ],
   ])('%s', async (_name, View, change, texts) => {
     const stores = [Value, Counter, Label];
@@ -171,6 +171,26 @@ describe('an early change causes no mismatch, although it', () => {
     const client = createScope({ stores, state: stateOf(server) });
     change(client);
     expect([html, (await hydrate(html, within(client, <View />))).textContent]).toEqual(texts);
+  });
+
+  test('is beside a callback, which acts on the live store and not on the copy', async () => {
+    const select = (store) => ({ id: store.getState().id, next: () => put({ id: 2 })(store.getDispatcher()) });
+    function View() {
+      const { id, next } = useStateFromStores([Value], select, [], (a, b) => a.id === b.id);
+      return <button onClick={next}>{id}</button>;
+    }
+    const client = createScope({ stores: [Value], state: { stores: {} } });
+    put({ id: 1, seen: 'night' })(client);
+    const container = await hydrate('<button>1</button>', within(client, <View />));
+    act(() => container.firstChild.click());
+    expect(container.textContent).toBe('2');
+  });
+
+  test('gives a store something that a selector needs, and that its copy lacks', async () => {
+    const client = createScope({ state: { stores: {} } });
+    client.get(Label).format = (text) => text.toUpperCase();
+    const View = () => useStateFromStores([Label], (label) => label.format(label.text));
+    expect((await hydrate('NOON', within(client, <View />))).textContent).toBe('NOON');
   });
 });
 
@@ -356,6 +376,28 @@ describe('a persisted store that was built with new', () => {
     },
   );
 
+  test('hides its load after a boot action that only waited for it', async () => {
+    const store = new Account(dispatcher);
+    persist(store, { key: 'k', storage: await storageWith('k', { theme: 'dark' }) });
+    new Store(dispatcher, { BOOT: () => dispatcher.waitFor([store]) });
+    dispatcher.dispatch({ type: 'BOOT' });
+    const View = () => useStateFromStores([store], () => store.getState().theme);
+    expect((await hydrate('light', <View />)).textContent).toBe('dark');
+  });
+
+  test('hides its load from a late boundary that is the first to read it, after an action', async () => {
+    const [store, other, lazy] = [new Account(dispatcher), new Counter(dispatcher), lazily()];
+    const View = () => useStateFromStores([store], () => store.getState().theme);
+    const Page = () => (useStateFromStores([other], () => null), lazy.boundary(<View />));
+    const html = renderToString(<Page />);
+    persist(store, { key: 'k', storage: await storageWith('k', { theme: 'dark' }) });
+    lazy.leave();
+    const container = await hydrate(html, <Page />);
+    act(() => dispatcher.dispatch({ type: 'LOGIN', user: 'ann' }));
+    await lazy.arrive();
+    expect(container.textContent).toBe('dark');
+  });
+
   test('keeps a boot action that came before a slow load, and hides the load', async () => {
     const [store, load] = [new Account(dispatcher), deferred()];
     persist(store, { key: 'k', storage: { ...memoryStorage(), getItem: () => load.promise } });
@@ -395,7 +437,11 @@ describe('a persisted store that was built with new', () => {
       expect(store.getState()).toEqual({ theme: 'dark', user: 'ann' });
     });
 
-    test.each([true, false])('as a PersistedStore whose handler returns %s', async (result) => {
+    test.each([
+      ['marks it', (login) => ({ LOGIN: login }), true],
+      ['returns false', (login) => ({ LOGIN: login }), false],
+      ['hears every action, and returns false', (login) => login, false],
+    ])('as a PersistedStore whose handler %s', async (_name, handlersFor, result) => {
       const storage = await storageWith('k', { theme: 'dark' });
       let theme, user;
       class Session extends PersistedStore {
@@ -408,7 +454,10 @@ describe('a persisted store that was built with new', () => {
           return { theme };
         }
       }
-      const store = new Session(dispatcher, { LOGIN: (action) => ((user = action.user), result) });
+      const store = new Session(
+        dispatcher,
+        handlersFor((action) => ((user = action.user), result)),
+      );
       await hydrateAroundLogin(() => useStateFromStores([store], () => typeof theme), 'string');
       expect([theme, user]).toEqual(['dark', 'ann']);
     });

@@ -45,29 +45,30 @@ function readAsSent(view: Hydrating, sources: Sources): Box {
  * below it that is yet to hydrate then drops the server's HTML. So the two are one wherever they can be.
  */
 function asOnServer(view: Hydrating, sources: Sources): Box | undefined {
-  const { select } = view;
+  const { select, isEqual } = view;
   // Initializing a store is what loads it.
   const stores = storesOf(view.links).map((core) => core.initialize());
   const copy = copies.get(view.router);
   const links = copy ? resolve(sources, copy.router()) : view.links;
   const run = () => selectFrom(links, select);
-  const unloaded = withoutLoads?.(links, run);
-  const sent = unloaded ?? (copy && { value: run() });
-  if (!sent) return undefined;
-  // Functions and instances can't be compared, so the stores that they come from are. A task's status has none.
-  const areStoresAsSent = () => !unloaded && stores.length > 0 && stores.every((core) => copy!.matches(core));
+  let sent: Box | undefined;
   try {
+    const unloaded = withoutLoads?.(links, run);
+    sent = unloaded ?? (copy && { value: run() });
+    if (!sent) return undefined;
     const live = view.read();
-    if (!deepEqual(sent.value, live.value, { isOrdered: true, otherwise: areStoresAsSent })) {
-      if (!view.isEqual(sent.value, live.value)) return sent;
-      view.box = sent;
-    }
+    // Functions and instances can't be compared, so the stores that they come from are. A task's status has none.
+    const otherwise = (part: unknown) =>
+      (!unloaded && stores.length > 0 && stores.every((core) => copy!.matches(core))) ||
+      (typeof part === 'function' && isEqual(sent!.value, live.value));
+    if (!deepEqual(sent.value, live.value, { isOrdered: true, otherwise })) return sent;
     // The next view to hydrate takes the loads out again, which moves versions and changes nothing.
     const readAt = clock;
     if (unloaded) view.isUpToDate = () => stores.every((core) => core.lastChange <= readAt);
-    return view.box;
+    return live;
   } catch {
-    // React meets the error again once it has hydrated, unless the parent removes this view first.
+    // Thrown on a copy, it shows that the copy lacks something that the server had, so the live stores will have to do.
+    // Thrown on those, React meets it again once it has hydrated, unless the parent removes this view first.
     return sent;
   }
 }

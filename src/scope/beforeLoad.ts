@@ -2,17 +2,20 @@
  * A server never saw what this device has saved. A store that can't be copied is therefore put back as it
  * was before its load, for as long as one hydrating selector runs.
  */
+import { dispatcher } from '../dispatch/Dispatcher';
+import { INTERNAL } from '../dispatch/internal';
 import { hold, runSyncs } from '../dispatch/queue';
 import { follow, unfollow } from '../journal/change';
 import { savepoint } from '../journal/log';
 import { withOrigin } from '../journal/origin';
 import { copy, isPlainObject, setOwn } from '../stores/plain';
+import { registryOf } from '../stores/registry';
 import { replaceState } from '../stores/restore';
 import type { Link } from '../stores/source';
 import { type StoreCore, storesOf } from '../stores/StoreCore';
 import { syncsOf } from '../stores/sync';
 import { sentFor, setWithoutLoads } from './asOnServer';
-import { loads, mayGoBack } from './loads';
+import { loads, mayGoBack, noteHydration } from './loads';
 import type { Box } from './serverView';
 
 const rowsByPairs = /* @__PURE__ */ new WeakMap<object, Map<unknown, unknown>>();
@@ -63,7 +66,10 @@ function detach(result: unknown): unknown {
 }
 
 function withoutLoads(links: readonly Link[], select: () => unknown): Box | undefined {
-  const reached = reachedByLoads(storesOf(links));
+  const stores = storesOf(links);
+  noteHydration(registryOf(dispatcher[INTERNAL]));
+  for (const { registry } of stores) noteHydration(registry);
+  const reached = reachedByLoads(stores);
   if (!reached.size) return undefined;
   const resync = (core: StoreCore) => {
     // With the origin of a tool, a sync doesn't wait for its delay.

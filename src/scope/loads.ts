@@ -17,6 +17,7 @@ interface Load {
 }
 
 export const loads = /* @__PURE__ */ new WeakMap<StoreCore, Load>();
+const withNewLoads = /* @__PURE__ */ new WeakSet<Registry>();
 
 /** Call it before a store is given saved state, or just after if it `wasBlank`, as in its first `initialize`. */
 export function noteLoad(core: StoreCore, wasBlank?: boolean): void {
@@ -24,33 +25,41 @@ export function noteLoad(core: StoreCore, wasBlank?: boolean): void {
   try {
     if (loads.has(core)) loads.get(core)!.at = clock;
     else loads.set(core, { before: wasBlank ? undefined : copy(core.wholeState()), at: clock });
+    withNewLoads.add(core.registry);
   } catch {
     // It has no state to give before its load, so no server has rendered it.
   }
 }
 
-/** A handler counts even if it changed nothing, for it might have without the load. */
-function wasUsedSinceLoad(core: StoreCore): boolean {
-  const at = loads.get(core)?.at ?? 0;
-  if (core.reachedAt > at && core.routes[0]?.type !== EVERY_ACTION) return true;
-  return core.lastChange > at && !['storage', 'server', 'reset'].includes(core.lastOrigin);
+const loadedAt = (core: StoreCore) => loads.get(core)?.at ?? 0;
+
+const wasHandled = (core: StoreCore) => core.handledAt > loadedAt(core);
+
+const wasChanged = (core: StoreCore) =>
+  core.lastChange > loadedAt(core) && !['storage', 'server', 'reset'].includes(core.lastOrigin);
+
+function wasUsedAtBoot(core: StoreCore): boolean {
+  // A backlog's actions came before the load, so the state from before it has them.
+  if (core.lastOrigin === 'backlog') return false;
+  // A handler for this very type counts even if it changed nothing, for it might have without the load.
+  return wasChanged(core) || (wasHandled(core) && core.routes[0].type !== EVERY_ACTION);
 }
 
-function noteHydration(registry: Registry): void {
+/** Call it as any view hydrates. What stores do from then on, the server never did. */
+export function noteHydration(registry: Registry): void {
+  if (!withNewLoads.delete(registry)) return;
   for (const core of registry.cores) {
     const load = loads.get(core);
-    // A backlog's actions came before the load, so the state from before it has them.
-    if (load) load.wasUsedAtBoot ??= core.lastOrigin !== 'backlog' && wasUsedSinceLoad(core);
+    if (load) load.wasUsedAtBoot ??= wasUsedAtBoot(core);
   }
 }
 
 /** Whether a hydrating view may take a store back to before the loads. If not, it reads the store as it is. */
 export function mayGoBack(core: StoreCore): boolean {
-  const load = loads.get(core);
-  if (load && load.wasUsedAtBoot === undefined) noteHydration(core.registry);
   // The server is taken to have booted the same way, and going back would drop that too.
-  if (load?.wasUsedAtBoot && sentFor(core) === undefined) return false;
+  if (loads.get(core)?.wasUsedAtBoot && sentFor(core) === undefined) return false;
   // A ReduceStore's state and a table's rows are put back exactly. Any other store's `rehydrate` may clear
   // what its `dehydrate` leaves out, so it must have gained nothing since a load last did that.
-  return !core.hasProtocol() || core.state !== undefined || takesRows(core) || !wasUsedSinceLoad(core);
+  if (!core.hasProtocol() || core.state !== undefined || takesRows(core)) return true;
+  return !wasHandled(core) && !wasChanged(core);
 }

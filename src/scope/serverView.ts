@@ -17,8 +17,6 @@ export interface Hydrating {
   isEqual(a: unknown, b: unknown): boolean;
   /** Its result on the live stores. */
   read(): Box;
-  /** What `read` last gave. It gives that again for as long as `isEqual` accepts it. */
-  box: Box | undefined;
   /** The result that the server had, once that is known. */
   sent?: Box;
   /** Until it is on screen: whether that result still holds, although the versions of its stores have moved. */

@@ -93,7 +93,7 @@ export class Store<A = Action> extends EventEmitter {
   }
 
   static set initialized(value: Untyped) {
-    Reflect.set({}, 'initialized', value, this);
+    Object.defineProperty(this, 'initialized', { value, enumerable: true, writable: true, configurable: true });
   }
 
   /** Initializes the stores of the singleton dispatcher, as `initialize()` does. */

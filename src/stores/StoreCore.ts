@@ -68,6 +68,8 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   /** When it last changed, and why. A rollback takes these back, while versions only go forward. */
   lastChange = 0;
   lastOrigin: Origin = 'app';
+  /** The start time of the last action that it had a handler for. `reachedAt` also moves when it is only waited for. */
+  handledAt = 0;
   readers: Set<Reader> | undefined = undefined;
   mustEmit: Callback | undefined = undefined;
   /** What a kind of store keeps out of its subclasses' way, such as a ReduceStore's state. */
@@ -129,6 +131,7 @@ export class StoreCore<Instance = unknown> extends Publisher implements Feed<Ins
   }
 
   override handle(handler: Callback, action: unknown): void {
+    this.handledAt = this.reachedAt;
     this.initialize().update(handler, action, this.call);
     if (this.mustEmit !== undefined && this.mustEmit(action) && this.hasChanged() && gate) gate.letThrough();
   }

@@ -11,7 +11,7 @@ interface Rules {
   /** Whether the order of a plain object's keys counts. */
   isOrdered?: boolean;
   /** Decides for two functions, or two instances of one class, that can't be looked into. */
-  otherwise?(): boolean;
+  otherwise?(first: unknown): boolean;
 }
 
 const kindOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
@@ -36,7 +36,7 @@ export function deepEqual(first: unknown, second: unknown, { shortcut, isOrdered
 
   function equal(a: unknown, b: unknown, depth: number): boolean {
     if (Object.is(a, b)) return true;
-    if (typeof a === 'function') return typeof b === 'function' && !!otherwise?.();
+    if (typeof a === 'function') return typeof b === 'function' && !!otherwise?.(a);
     if (typeof a !== 'object' || typeof b !== 'object' || !a || !b || depth > MAX_DEPTH) return false;
     if (shortcut && shortcut(a, b)) return true;
     if (depth > CYCLE_DEPTH) {
@@ -61,7 +61,7 @@ export function deepEqual(first: unknown, second: unknown, { shortcut, isOrdered
     // Such as the collections of Immutable.js.
     const { equals, hashCode } = a as { equals?: (other: unknown) => unknown; hashCode?: unknown };
     if (hashCode && typeof equals === 'function' && equals.call(a, b) === true) return true;
-    return a.constructor === b.constructor && !!otherwise?.();
+    return a.constructor === b.constructor && !!otherwise?.(a);
   }
 
   return equal(first, second, 0);
