@@ -1,5 +1,15 @@
 import { Dispatcher, dispatcher, Store } from 'millrace/core';
-import { actionsOf, Counter, expectError, heapUsed, listenTo, named, raise, thrownBy } from '../support/helpers';
+import {
+  actionsOf,
+  collectGarbage,
+  Counter,
+  expectError,
+  heapUsed,
+  listenTo,
+  named,
+  raise,
+  thrownBy,
+} from '../support/helpers';
 
 let d, log;
 const note = (entry) => () => void log.push(entry);
@@ -52,7 +62,7 @@ describe('register and dispatch', () => {
     const token = d.register(callback.deref());
     for (const type of ['A', 'UNHANDLED']) d.dispatch({ type });
     d.unregister(token);
-    await heapUsed();
+    await collectGarbage();
     expect([log.length, callback.deref()]).toEqual([2, undefined]);
   });
 

@@ -27,15 +27,15 @@ export function register(store: Untyped, dispatcher: FluxDispatcher, onAction: C
   // In a store written for flux, `initialize` and `destroy` are the app's own words.
   core.onInitialize = core.onDestroy = () => {};
 
-  const add = router.add.bind(router);
+  const { add } = router;
   router.add = (receiver) => {
-    if (core.token || receiver instanceof StoreCore) return add(receiver);
+    if (core.token || receiver instanceof StoreCore) return add.call(router, receiver);
     core.routes = routesOf(core, receiver.routes[0].callback);
-    return add(core);
+    return add.call(router, core);
   };
   try {
     const token = dispatcher.register(onAction);
-    if (!core.token) add(core);
+    if (!core.token) add.call(router, core);
     registry.add(core);
     return token;
   } finally {
